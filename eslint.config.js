@@ -1,0 +1,55 @@
+import js from '@eslint/js';
+import angular from 'angular-eslint';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const SPECS = ['**/*.spec.ts', '**/spec-support/**'];
+
+/** Imports point one way. Each folder of the library lists the folders that it must not import. */
+const FORBIDDEN_IMPORTS = {
+  request: ['core', 'network', 'cache', 'queue', 'images', 'angular'],
+  core: ['network', 'cache', 'queue', 'images', 'angular'],
+  network: ['cache', 'queue', 'images', 'angular'],
+  cache: ['network', 'queue', 'images', 'angular'],
+  queue: ['images', 'angular'],
+  images: ['angular'],
+};
+
+export default defineConfig(
+  { ignores: ['dist', 'out-tsc', '.angular', 'tmp', '**/node_modules'] },
+  {
+    files: ['**/*.js'],
+    extends: [js.configs.recommended],
+    // Browser journeys hold functions that run in the page.
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+  },
+  {
+    files: ['**/*.ts'],
+    extends: [
+      js.configs.recommended,
+      typescript.configs.recommended,
+      typescript.configs.stylistic,
+      angular.configs.tsRecommended,
+    ],
+    processor: angular.processInlineTemplates,
+  },
+  {
+    files: ['projects/**/*.ts'],
+    ignores: SPECS,
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  ...Object.entries(FORBIDDEN_IMPORTS).map(([folder, forbidden]) => ({
+    files: [`projects/simple-net/src/lib/${folder}/**/*.ts`],
+    ignores: SPECS,
+    rules: {
+      'no-restricted-imports': ['error', { patterns: forbidden.map((name) => `../${name}/*`) }],
+    },
+  })),
+  {
+    files: ['**/*.html'],
+    extends: [angular.configs.templateRecommended, angular.configs.templateAccessibility],
+  },
+);

@@ -1,0 +1,86 @@
+import { InjectionToken } from '@angular/core';
+import type { Retry } from '../request/net-request';
+import {
+  AMOUNT,
+  COUNT,
+  FUNCTION,
+  POSITIVE,
+  RETRY,
+  TEXT,
+  TEXTS,
+  findProblem,
+  type Rules,
+} from '../request/option-rules';
+
+/** App-wide settings. Durations are in ms. */
+export interface SimpleNetConfig {
+  concurrency?: {
+    /** Requests under way to one origin. Default 6 on HTTP/1.x and 256 on HTTP/2 and 3. */
+    perOrigin?: number;
+    /** Requests under way in all. Default: no limit. */
+    total?: number;
+  };
+  /** Per attempt, from when it is sent. Default 30 000. */
+  timeout?: number;
+  /** Default: two retries, after about 300 and 600 ms. */
+  retry?: Retry;
+  /** A larger response fails with `too-large`. Default 64 MiB. */
+  maxResponseBytes?: number;
+  /** Who is signed in, or `null` for nobody; usually a signal. Keeps users' responses apart. */
+  scope?: () => string | null;
+  cache?: {
+    /** The name of the IndexedDB database. Default `simple-net`. */
+    name?: string;
+    /** Default 16 MiB. 0 turns the tier off. */
+    memoryBytes?: number;
+    /** Default 128 MiB. 0 turns the tier off. */
+    diskBytes?: number;
+  };
+  images?: {
+    /** Shown until a picture is decoded. */
+    defaultImage?: string;
+    /** Shown when a picture fails. */
+    errorImage?: string;
+    /** The budget for decoded pictures. Default 64 MiB. */
+    memoryBytes?: number;
+    /** How long results gather before they are shown. Default 0: the next frame. */
+    batchDelay?: number;
+    /** Other origins whose images pass through the app's interceptors. */
+    trustedOrigins?: string[];
+  };
+}
+
+export const MIB = 1024 * 1024;
+
+export const CONFIG = new InjectionToken<SimpleNetConfig>('SimpleNetConfig', {
+  factory: () => ({}),
+});
+
+/**
+ * True under `provideSimpleNetTesting`: requests are sent and retried synchronously, and nothing
+ * leaves the injector.
+ */
+export const TEST_MODE = new InjectionToken<boolean>('SimpleNetTestMode', { factory: () => false });
+
+const CONFIG_RULES: Rules = {
+  concurrency: { perOrigin: COUNT, total: COUNT },
+  timeout: POSITIVE,
+  retry: RETRY,
+  maxResponseBytes: POSITIVE,
+  scope: FUNCTION,
+  cache: { name: TEXT, memoryBytes: AMOUNT, diskBytes: AMOUNT },
+  images: {
+    defaultImage: TEXT,
+    errorImage: TEXT,
+    memoryBytes: AMOUNT,
+    batchDelay: AMOUNT,
+    trustedOrigins: TEXTS,
+  },
+};
+
+/** Returns `config`, or throws an error that says what to change. */
+export function checkConfig(config: SimpleNetConfig): SimpleNetConfig {
+  const problem = findProblem(config, CONFIG_RULES);
+  if (problem) throw new Error(`provideSimpleNet: ${problem}`);
+  return config;
+}

@@ -1,0 +1,103 @@
+import type { HttpContext, HttpHeaders, HttpParams } from '@angular/common/http';
+import type { NetError } from './net-error';
+import type { NetResponse } from './net-response';
+
+/** Higher goes first. `immediate` also ignores the concurrency caps. */
+export type Priority = 'low' | 'normal' | 'high' | 'immediate';
+
+/** The body that each `responseType` gives. */
+export interface BodyTypes {
+  json: unknown;
+  text: string;
+  blob: Blob;
+  arraybuffer: ArrayBuffer;
+}
+
+/**
+ * When to try a failed request again: never, with a growing delay, or as a function decides. The
+ * function gets the number of attempts made and returns the ms to wait, or `null` to give up.
+ */
+export type Retry =
+  | false
+  | {
+      /** Attempts after the first. Default 2. */
+      maxRetries?: number;
+      /** Ms before the first retry, give or take a fifth. Default 300. */
+      delay?: number;
+      /** How much the delay grows with each retry. Default 2. */
+      multiplier?: number;
+      /** How much the timeout grows with each retry. Default 1. */
+      timeoutMultiplier?: number;
+    }
+  | ((error: NetError, attempt: number) => number | null);
+
+/** How one request uses the cache. Durations are in ms and override the response's headers. */
+export interface CacheOptions {
+  /**
+   * `reload` always asks the server. `network-first` does too, and falls back on any stored copy.
+   * `cache-only` never asks the server. Default `default`: HTTP's rules.
+   */
+  mode?: 'default' | 'reload' | 'network-first' | 'cache-only';
+  /** How long a successful response is fresh for this request. */
+  ttl?: number;
+  /** How long after that it may be shown while the server is asked again. */
+  staleWhileRevalidate?: number;
+  /** How long after that it may stand in for a 5xx. 0 also turns the offline fallback off. */
+  staleIfError?: number;
+  /** Stands in for the URL, as for signed URLs. */
+  key?: string;
+  /** `false` keeps the response off the disk. Default `true`. */
+  persist?: boolean;
+}
+
+/** Bytes moved so far. Only the XHR backend reports uploads. */
+export interface Progress {
+  direction: 'upload' | 'download';
+  loaded: number;
+  total?: number;
+}
+
+/** The options of one request. `T` is its result and `R` its `responseType`. */
+export interface RequestOptions<T = unknown, R extends keyof BodyTypes = keyof BodyTypes> {
+  headers?: HttpHeaders | Record<string, string | string[]>;
+  params?:
+    HttpParams | Record<string, string | number | boolean | readonly (string | number | boolean)[]>;
+  context?: HttpContext;
+  withCredentials?: boolean;
+  credentials?: RequestCredentials;
+  /** Whether a server render may put the response into the page. Default: unless `scope` names a user. */
+  transferCache?: boolean;
+  /** Default `json`. */
+  responseType?: R;
+  /** Turns the body into the result, once for each caller. A throw fails the request with `parse`. */
+  parse?(body: BodyTypes[R], response: NetResponse<BodyTypes[R]>): T | Promise<T>;
+  /** Default `normal`. */
+  priority?: Priority;
+  /** Names for `cancelAll` and `invalidate`. */
+  tags?: readonly string[];
+  /** Tags that this write makes out of date. */
+  invalidates?: readonly string[];
+  /** Ms per attempt, from when it is sent. Default: the configured one, 30 000. */
+  timeout?: number;
+  /** Default: the configured policy. */
+  retry?: Retry;
+  /** Whether the request may be sent twice. Default: true, except for POST and PATCH. */
+  idempotent?: boolean;
+  /** Aborting completes the request with no value. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  /** `false` neither reads nor writes the cache. */
+  cache?: false | CacheOptions;
+}
+
+/** A whole request, for `RequestQueue.add` and `netResource`. */
+export interface NetRequest<
+  T = unknown,
+  R extends keyof BodyTypes = keyof BodyTypes,
+> extends RequestOptions<T, R> {
+  url: string;
+  /** Default `GET`. */
+  method?: string;
+  /** JSON, text, `FormData`, `HttpParams`, `URLSearchParams`, a `Blob` or bytes. */
+  body?: unknown;
+}

@@ -1,0 +1,112 @@
+/** A request as the loopback server received it. */
+export interface SeenRequest {
+  method: string;
+  /** What follows the route's URL: a path, a query, or nothing. */
+  path: string;
+  headers: Record<string, string | undefined>;
+  bytes: Uint8Array<ArrayBuffer>;
+  text: string;
+  /** True once the connection has closed without a whole answer. */
+  aborted: boolean;
+}
+
+export interface Reply {
+  status?: number;
+  headers?: Record<string, string | string[]>;
+  json?: unknown;
+  body?: string | Uint8Array<ArrayBuffer> | Blob;
+  /** `reset` drops the connection. `cut` drops it halfway through the body; `stall` stops there. */
+  fault?: 'reset' | 'cut' | 'stall';
+}
+
+export interface Route {
+  /** Unique to this route. Any path or query may be appended. */
+  url: string;
+  requests: SeenRequest[];
+  preflights: SeenRequest[];
+}
+
+export interface RouteOptions {
+  /** Serve from a second origin: with CORS but refusing preflights, allowing them, or without CORS. */
+  crossOrigin?: 'cors' | 'cors-with-preflight' | 'no-cors';
+}
+
+type Handler = (request: SeenRequest, count: number) => Reply | Promise<Reply>;
+
+declare const __karma__: { config: { args: string[] } };
+
+const [otherOrigin, controlOrigin] = __karma__.config.args;
+const routes = new Map<string, (request: SeenRequest) => Reply | Promise<Reply>>();
+const seen = new Map<number, SeenRequest>();
+// Specs replace these globals to observe the library; the relay keeps the real ones.
+const realFetch = fetch.bind(globalThis);
+
+export const OTHER_ORIGIN = otherOrigin;
+
+/** A reply that never comes. */
+export const never = () => new Promise<Reply>(() => undefined);
+
+/** Serves a fresh URL over real HTTP. `count` is 1 for the route's first request. */
+export function serve(handler: Handler | Reply, { crossOrigin }: RouteOptions = {}): Route {
+  const path = `/relay/${crypto.randomUUID()}`;
+  const route: Route = {
+    url: (crossOrigin ? otherOrigin : '') + path,
+    requests: [],
+    preflights: [],
+  };
+  const cors: Reply['headers'] =
+    crossOrigin && crossOrigin !== 'no-cors' ? { 'access-control-allow-origin': '*' } : {};
+
+  routes.set(path, async (request) => {
+    if (request.headers['access-control-request-method']) {
+      route.preflights.push(request);
+      if (crossOrigin !== 'cors-with-preflight') return { status: 403 };
+      const allowed = {
+        'access-control-allow-methods': '*',
+        'access-control-allow-headers': '*, authorization',
+      };
+      return { status: 204, headers: { ...cors, ...allowed } };
+    }
+    const count = route.requests.push(request);
+    const reply = typeof handler === 'function' ? await handler(request, count) : handler;
+    return { ...reply, headers: { ...cors, ...reply.headers } };
+  });
+  return route;
+}
+
+async function onMessage({ data }: MessageEvent<string>) {
+  const { id, aborted, method, url, headers, body } = JSON.parse(data);
+  if (aborted) {
+    const request = seen.get(id);
+    if (request) request.aborted = true;
+    return;
+  }
+  const [, routePath, path] = /^(\/relay\/[\w-]{36})?(.*)$/.exec(url)!;
+  const bytes = Uint8Array.from(atob(body), (character) => character.charCodeAt(0));
+  const text = new TextDecoder().decode(bytes);
+  const request = { method, path, headers, bytes, text, aborted: false };
+  seen.set(id, request);
+  const reply = (await routes.get(routePath)?.(request)) ?? { status: 404 };
+  const isJson = 'json' in reply;
+  await realFetch(controlOrigin, {
+    method: 'POST',
+    body: JSON.stringify({
+      id,
+      status: reply.status ?? 200,
+      headers: { ...(isJson && { 'content-type': 'application/json' }), ...reply.headers },
+      body: await toBase64(isJson ? JSON.stringify(reply.json) : (reply.body ?? '')),
+      fault: reply.fault,
+    }),
+  });
+}
+
+async function toBase64(body: BlobPart) {
+  const bytes = new Uint8Array(await new Blob([body]).arrayBuffer());
+  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
+}
+
+beforeAll(async () => {
+  const source = new EventSource(controlOrigin);
+  source.onmessage = onMessage;
+  await new Promise((resolve) => (source.onopen = resolve));
+});
