@@ -1,0 +1,54 @@
+import sharp from 'sharp';
+import { seededRandom } from './random.js';
+import { SCENE_COUNT, sceneSvg, sceneTitle } from './scenes/scene.js';
+
+const SIZES = {
+  landscape: { width: 540, height: 360 },
+  square: { width: 480, height: 480 },
+  portrait: { width: 480, height: 600 },
+  tall: { width: 480, height: 720 },
+  large: { width: 2400, height: 1600 },
+};
+const WALL_SIZE = 60;
+const WATERFALL_PAGE_SIZE = 24;
+
+// Every id shows one of a fixed set of scenes, so this stays small and each JPEG is drawn once.
+const drawn = new Map();
+
+export function describePhoto(id, size) {
+  return { id, url: `/photos/${size}/${id}.jpg`, title: sceneTitle(id), ...SIZES[size] };
+}
+
+export function wallPhotos() {
+  return Array.from({ length: WALL_SIZE }, (_, index) => describePhoto(index + 1, 'large'));
+}
+
+export function waterfallPhotos(page) {
+  const random = seededRandom(`waterfall ${page}`);
+  return Array.from({ length: WATERFALL_PAGE_SIZE }, (_, index) =>
+    describePhoto(
+      20_000 + page * WATERFALL_PAGE_SIZE + index,
+      random.pick(['landscape', 'square', 'portrait', 'tall']),
+    ),
+  );
+}
+
+/** A promise of the photo's bytes, or `undefined` when there is no such size. */
+export function drawPhoto(id, size) {
+  if (!Object.hasOwn(SIZES, size)) return undefined;
+  const scene = id % SCENE_COUNT;
+  const key = `${size} ${scene}`;
+  if (!drawn.has(key)) drawn.set(key, encode(scene, SIZES[size]));
+  return drawn.get(key);
+}
+
+async function encode(scene, { width, height }) {
+  // Drawing costs far more than stretching, so a large photo is drawn at half its size.
+  const shrink = width > 1200 ? 2 : 1;
+  const svg = Buffer.from(sceneSvg(scene, { width: width / shrink, height: height / shrink }));
+  const { data, info } = await sharp(svg).removeAlpha().raw().toBuffer({ resolveWithObject: true });
+  return sharp(data, { raw: info })
+    .resize(width, height, { kernel: 'nearest' })
+    .jpeg({ quality: 92, optimiseCoding: false })
+    .toBuffer();
+}

@@ -1,0 +1,72 @@
+import { json as readJson } from 'node:stream/consumers';
+import { Feeds } from './feeds.js';
+import { drawPhoto, wallPhotos, waterfallPhotos } from './photos.js';
+import { POST_COUNT } from './posts.js';
+import { Refusal, content, json } from './replies.js';
+
+const AN_HOUR = 'public, max-age=3600';
+const FOR_GOOD = 'public, max-age=31536000, immutable';
+
+/**
+ * What the server answers. `match` is tried on "METHOD /path", and its groups follow the request
+ * as arguments to `reply`. A `reliable` route is spared the conditions.
+ */
+export function createRoutes(conditions, feedMaxAge) {
+  const feeds = new Feeds();
+
+  function accountOf(request) {
+    const account = /^Bearer (.+)$/.exec(request.headers.authorization ?? '')?.[1];
+    if (!feeds.hasAccount(account)) throw new Refusal(401, 'Send "Authorization: Bearer a" or b.');
+    return account;
+  }
+
+  function personal(value) {
+    const reply = json(value, `private, max-age=${feedMaxAge}, stale-while-revalidate=600`);
+    return { ...reply, headers: { ...reply.headers, Vary: 'Authorization' } };
+  }
+
+  return [
+    {
+      match: /^GET \/api\/feeds\/(all|liked)$/,
+      reply: (request, feed) => personal(feeds.summary(accountOf(request), feed)),
+    },
+    {
+      match: /^GET \/api\/feeds\/(all|liked)\/(\d{1,9})$/,
+      reply: (request, feed, page) => personal(feeds.page(accountOf(request), feed, Number(page))),
+    },
+    {
+      match: /^(PUT|DELETE) \/api\/posts\/([1-9]\d*)\/like$/,
+      reply(request, method, id) {
+        if (Number(id) > POST_COUNT) throw new Refusal(404, `There is no post ${id}.`);
+        feeds.setLiked(accountOf(request), Number(id), method === 'PUT');
+        return { status: 204 };
+      },
+    },
+    { match: /^GET \/api\/wall$/, reply: () => json(wallPhotos(), AN_HOUR) },
+    {
+      match: /^GET \/api\/waterfall\/(\d{1,9})$/,
+      reply: (_, page) => json(waterfallPhotos(Number(page)), AN_HOUR),
+    },
+    {
+      match: /^GET \/photos\/(\w+)\/(\d{1,12})\.jpg$/,
+      async reply(_, size, id) {
+        const jpeg = await drawPhoto(Number(id), size);
+        if (!jpeg) throw new Refusal(404, 'There is no such photo.');
+        return content(jpeg, 'image/jpeg', FOR_GOOD);
+      },
+    },
+    {
+      match: /^GET \/api\/conditions$/,
+      reliable: true,
+      reply: () => json(conditions.current, 'no-store'),
+    },
+    {
+      match: /^PATCH \/api\/conditions$/,
+      reliable: true,
+      async reply(request) {
+        conditions.change(await readJson(request).catch(() => null));
+        return { status: 204 };
+      },
+    },
+  ];
+}
