@@ -47,6 +47,20 @@ export class Host {
     return () => clearTimeout(timer);
   }
 
+  /** Runs `action` after the current synchronous work, outside the zone. */
+  soon(action: () => void): void {
+    this.zone.runOutsideAngular(() => Promise.resolve().then(action));
+  }
+
+  /** Runs `action` where zone.js sees it, or where it does not. */
+  run<T>(inZone: boolean, action: () => T): T {
+    return inZone ? this.zone.run(action) : this.zone.runOutsideAngular(action);
+  }
+
+  get isDestroyed(): boolean {
+    return this.#destroyRef.destroyed;
+  }
+
   onDestroy(action: () => void): void {
     this.#destroyRef.onDestroy(action);
   }

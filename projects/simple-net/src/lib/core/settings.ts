@@ -62,6 +62,13 @@ export const CONFIG = new InjectionToken<SimpleNetConfig>('SimpleNetConfig', {
  */
 export const TEST_MODE = new InjectionToken<boolean>('SimpleNetTestMode', { factory: () => false });
 
+export function cacheSettings({
+  cache,
+}: SimpleNetConfig): Required<NonNullable<SimpleNetConfig['cache']>> {
+  const { name = 'simple-net', memoryBytes = 16 * MIB, diskBytes = 128 * MIB } = cache ?? {};
+  return { name, memoryBytes, diskBytes };
+}
+
 const CONFIG_RULES: Rules = {
   concurrency: { perOrigin: COUNT, total: COUNT },
   timeout: POSITIVE,

@@ -13,6 +13,9 @@ export interface BodyTypes {
   arraybuffer: ArrayBuffer;
 }
 
+/** A request's result: the type that is named or that `parse` returns, or else its `responseType`'s. */
+export type ResultOf<T, R extends keyof BodyTypes> = [T] extends [never] ? BodyTypes[R] : T;
+
 /**
  * When to try a failed request again: never, with a growing delay, or as a function decides. The
  * function gets the number of attempts made and returns the ms to wait, or `null` to give up.

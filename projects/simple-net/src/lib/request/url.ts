@@ -10,16 +10,17 @@ export function resolveUrl(url: string, base: string): URL | undefined {
 }
 
 /**
- * A URL that is safe to log. Any query value may be a token or a signature, so only small numbers,
- * such as page numbers, stay readable.
+ * A URL that is safe to log. Any part of a query may be a token or a signature, so only names and
+ * small numbers, such as page numbers, stay readable.
  */
 export function maskUrl(url: string): string {
-  return url
+  const [address, ...query] = url
     .replace(/\/\/[^/?#]*@/, '//')
-    .replace(/#.*|(?<=^data:[^,]*,).*/s, '')
-    .replace(/\?.*/s, (query) =>
-      query.replace(/=(?!\d{1,3}(&|$))[^&]+|(?<=[?&])[^&=]{20,}(?=&|$)/g, (hidden) =>
-        hidden[0] === '=' ? '=***' : '***',
-      ),
-    );
+    .replace(/^(data:[^,]*).*|#.*/s, '$1')
+    .split('?');
+  const masked = query.join('?').replace(/[^&]+/g, (part) => {
+    const name = /^[^=]{1,30}=/.exec(part)?.[0] ?? '';
+    return name && /^\d{0,3}$/.test(part.slice(name.length)) ? part : `${name}***`;
+  });
+  return masked ? `${address}?${masked}` : address;
 }

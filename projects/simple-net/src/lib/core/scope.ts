@@ -1,0 +1,28 @@
+import { Injectable, inject, untracked } from '@angular/core';
+import { CONFIG } from './settings';
+
+/** Who is signed in. */
+@Injectable({ providedIn: 'root' })
+export class Scope {
+  readonly #source = inject(CONFIG).scope;
+  #last: string | null = null;
+
+  /** `null` for nobody. In a reactive context, it follows the app's signal. */
+  readonly watch = (): string | null => {
+    const scope = this.#source?.() ?? '';
+    if (typeof scope === 'object') throw new Error('scope must return a string or null');
+    return (this.#last = scope === '' ? null : scope);
+  };
+
+  /**
+   * The same, without becoming a dependency of the effect that made a request. If the app's function
+   * throws, the last user stands; `watch` stops new requests.
+   */
+  get current(): string | null {
+    try {
+      return untracked(this.watch);
+    } catch {
+      return this.#last;
+    }
+  }
+}

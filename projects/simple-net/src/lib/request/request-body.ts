@@ -1,0 +1,28 @@
+import { HttpParams } from '@angular/common/http';
+import { copyBody, measureBody } from './body-copy';
+
+/**
+ * The body as it is now. HttpClient sends at once, so callers change a form or a model right after
+ * subscribing; a queued request must not send those changes. Throws if it cannot be sent.
+ */
+export function snapshotBody(body: unknown): unknown {
+  if (body === undefined || body === null) return null;
+  if (typeof body === 'string' || body instanceof Blob || body instanceof HttpParams) return body;
+  if (body instanceof URLSearchParams) {
+    // HttpClient would label it as JSON.
+    return [...body].reduce((form, [name, value]) => form.append(name, value), new HttpParams());
+  }
+  if (body instanceof ArrayBuffer) return body.slice(0);
+  if (ArrayBuffer.isView(body)) {
+    // HttpClient would send a typed array as JSON.
+    return new Uint8Array(body.buffer, body.byteOffset, body.byteLength).slice().buffer;
+  }
+  if (body instanceof FormData) {
+    const form = new FormData();
+    body.forEach((value, name) => form.append(name, value));
+    return form;
+  }
+  const json = JSON.stringify(body);
+  const { form } = measureBody(body);
+  return form === 'instances' ? JSON.parse(json) : copyBody(body, form);
+}
