@@ -1,0 +1,86 @@
+import { filterHeaders, type HeaderMap } from '../request/header-map';
+import type { CacheOptions } from '../request/net-request';
+import type { PreparedRequest } from '../request/prepared-request';
+import { directivesOf, type Directives } from './cache-control';
+import { tagLabel, urlLabel } from './invalidation';
+import { sha256 } from './sha256';
+
+/** A request, as the cache sees it. */
+export interface CacheQuery {
+  /** Names the resource and who asks. It holds secrets, so only its digest goes to disk. */
+  readonly key: string;
+  /** What an invalidation finds the response by. The first stands for its URL. */
+  readonly labels: readonly string[];
+  readonly options: CacheOptions;
+  readonly directives: Directives;
+  /** The caller's headers that may change the response. */
+  readonly headers: HeaderMap;
+  readonly headersDigest: string;
+  /** The options go beyond the response's headers, so its `Vary` cannot be relied on either. */
+  readonly asksToStore: boolean;
+  readonly isScoped: boolean;
+}
+
+const NO_OPTIONS: CacheOptions = {};
+
+/** What a read is, leaving its other headers aside. `route` names the way that it is sent. */
+export function resourceKey(request: PreparedRequest, scope: string | null, route: string): string {
+  const { cache, credentials, withCredentials } = request.options;
+  const customKey = cache && cache.key;
+  return JSON.stringify([
+    route,
+    request.method,
+    request.responseType,
+    customKey ? [customKey] : request.url,
+    scope,
+    request.headers['authorization'],
+    withCredentials ? 'include' : (credentials ?? 'same-origin'),
+    request.contextKey,
+  ]);
+}
+
+export function labelsOf({ url, options }: PreparedRequest): string[] {
+  const customKey = options.cache && options.cache.key;
+  const labels = customKey ? [urlLabel(customKey), urlLabel(url)] : [urlLabel(url)];
+  return options.tags ? labels.concat(options.tags.map(tagLabel)) : labels;
+}
+
+/** Returns nothing for a request that passes the cache by. */
+export function toCacheQuery(
+  request: PreparedRequest,
+  key: string,
+  isScoped: boolean,
+): CacheQuery | undefined {
+  const options = request.options.cache ?? NO_OPTIONS;
+  if (!options || !request.isRead || /^(data|blob):/.test(request.url)) return undefined;
+
+  let { headers } = request;
+  const directives = directivesOf(headers);
+  if (request.httpHeaders) {
+    // The caller deals with ranges and conditions itself.
+    if (
+      directives.has('no-store') ||
+      Object.keys(headers).some((name) => /^(range$|if-)/.test(name))
+    )
+      return undefined;
+    headers = filterHeaders(headers, (name) => name !== 'cache-control' && name !== 'pragma');
+  }
+
+  const { ttl, staleWhileRevalidate, staleIfError, persist, mode } = options;
+  return {
+    key,
+    labels: labelsOf(request),
+    options,
+    directives,
+    headers,
+    headersDigest: digestOf(headers),
+    asksToStore:
+      !!(ttl || staleWhileRevalidate || staleIfError || persist) || mode === 'network-first',
+    isScoped,
+  };
+}
+
+export function digestOf(headers: HeaderMap): string {
+  const text = JSON.stringify(headers);
+  return text === '{}' ? '' : sha256(text);
+}
