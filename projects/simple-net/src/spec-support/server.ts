@@ -93,7 +93,12 @@ async function onMessage({ data }: MessageEvent<string>) {
     body: JSON.stringify({
       id,
       status: reply.status ?? 200,
-      headers: { ...(isJson && { 'content-type': 'application/json' }), ...reply.headers },
+      headers: {
+        // The server keeps the page's time, which a spec may have moved.
+        date: new Date(Date.now()).toUTCString(),
+        ...(isJson && { 'content-type': 'application/json' }),
+        ...reply.headers,
+      },
       body: await toBase64(isJson ? JSON.stringify(reply.json) : (reply.body ?? '')),
       fault: reply.fault,
     }),

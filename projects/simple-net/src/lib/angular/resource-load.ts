@@ -1,0 +1,104 @@
+import { signal, untracked, type ResourceStatus } from '@angular/core';
+import type { CacheInvalidation } from '../cache/cache-store';
+import { isEverything, selects } from '../cache/invalidation';
+import type { Call } from '../queue/call';
+import type { Pipeline } from '../queue/pipeline';
+import { isUnanswered } from '../request/answer';
+import { NetError, messageOf } from '../request/net-error';
+import type { NetRequest } from '../request/net-request';
+
+export interface LoadState {
+  readonly status: Exclude<ResourceStatus, 'local'>;
+  /** Absent, and not just undefined, when there is none. */
+  readonly value?: unknown;
+  readonly error?: NetError;
+  readonly stale: boolean;
+}
+
+/** What a resource's function returned, or what it threw. */
+export type ResourceTarget = { readonly request: NetRequest } | { readonly thrown: unknown };
+
+const LOADING: LoadState = { status: 'loading', stale: false };
+
+/** One request of a `netResource`, for one user, with its reloads. */
+export class ResourceLoad {
+  readonly state = signal(LOADING);
+  readonly #pipeline: Pipeline;
+  readonly #request: NetRequest | undefined;
+  #call: Call | undefined;
+  /** The entry may have tags and URLs that the request does not name. */
+  #entryLabels: readonly string[] = [];
+
+  constructor(pipeline: Pipeline, target: ResourceTarget) {
+    this.#pipeline = pipeline;
+    if ('request' in target) {
+      this.#request = target.request;
+      this.#start(false);
+    } else {
+      const cause = target.thrown;
+      const error = new NetError('invalid', messageOf(cause), {
+        method: 'netResource',
+        url: 'request',
+        cause,
+      });
+      this.state.set({ status: 'error', error, stale: false });
+    }
+  }
+
+  reload(): boolean {
+    if (this.#request) this.#start(true);
+    return !!this.#request;
+  }
+
+  invalidate(invalidation: CacheInvalidation): void {
+    const call = this.#call;
+    if (!call) return;
+    if (isEverything(invalidation)) {
+      this.#change(() => LOADING);
+      this.#start(false);
+    } else if (
+      call.request.isRead &&
+      selects(invalidation, [...call.labels, ...this.#entryLabels])
+    ) {
+      // Only reads: a write would invalidate its own URL and so never stop.
+      this.#change((state) => ({ ...state, stale: 'value' in state }));
+      this.#start(false);
+    }
+  }
+
+  stop(): void {
+    this.#call?.unsubscribe();
+  }
+
+  #start(revalidates: boolean): void {
+    this.stop();
+    this.#change((state) =>
+      'value' in state ? { ...state, status: 'reloading', error: undefined } : LOADING,
+    );
+    this.#call = this.#pipeline.start(
+      this.#request!,
+      {
+        next: ({ body, stale }, _answer, entry) => {
+          this.#entryLabels = entry?.labels ?? [];
+          this.#change(() => ({ status: 'reloading', value: body, stale }));
+        },
+        confirm: () => this.#change((state) => ({ ...state, stale: false })),
+        complete: () =>
+          this.#change((state) =>
+            'value' in state ? { ...state, status: 'resolved' } : { status: 'idle', stale: false },
+          ),
+        error: (error) =>
+          this.#change((state) => {
+            // A passing fault says nothing against what is on screen. A refusal does.
+            const keepsValue = 'value' in state && (isUnanswered(error) || error.kind === 'server');
+            return { ...(keepsValue && state), status: 'error', error, stale: keepsValue };
+          }),
+      },
+      { takesStale: true, revalidates },
+    );
+  }
+
+  #change(update: (state: LoadState) => LoadState): void {
+    untracked(() => this.state.update(update));
+  }
+}

@@ -1,0 +1,39 @@
+import type { HttpEvent, HttpRequest } from '@angular/common/http';
+import type { Entry } from '../cache/entry';
+import type { HttpStack } from '../network/http-stack';
+import type { Answer } from '../request/answer';
+import type { NetError } from '../request/net-error';
+import type { NetResponse } from '../request/net-response';
+
+/** A way to the network. Routes see different bodies, so they share no exchange and no entry. */
+export interface Route {
+  /** `stack` is the app's `HttpStack`, `backend` skips it, and `interceptor` is the rest of a chain. */
+  readonly name: 'stack' | 'backend' | 'interceptor';
+  readonly stack: HttpStack;
+}
+
+/** How one entrance uses the pipeline. */
+export interface Entrance {
+  /** Default: the app's `HttpStack`. */
+  readonly route?: Route;
+  /** The caller takes a stale value followed by a fresh one. Otherwise it gets exactly one. */
+  readonly takesStale?: boolean;
+  /** Ask the server even if the stored response is fresh. */
+  readonly revalidates?: boolean;
+  /** The app is stable without waiting for it. */
+  readonly isBackground?: boolean;
+  /** A request whose other fetch options, such as `mode` and `integrity`, are kept. */
+  readonly template?: HttpRequest<unknown>;
+}
+
+/** Gets values, and then one of `complete` and `error`, unless it cancels first. */
+export interface Receiver<T = unknown> {
+  /** `entry` is what the cache holds for it, if anything. */
+  next(response: NetResponse<T>, answer: Answer, entry: Entry | undefined): void;
+  error(error: NetError, answer: Answer | undefined): void;
+  complete(): void;
+  /** The stale value that was delivered has turned out to be current. */
+  confirm?(entry: Entry | undefined): void;
+  /** The exchange's events, other than its response. */
+  event?(event: HttpEvent<unknown>): void;
+}

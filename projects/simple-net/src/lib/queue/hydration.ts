@@ -1,0 +1,66 @@
+import {
+  ApplicationRef,
+  Injectable,
+  Injector,
+  TransferState,
+  inject,
+  makeStateKey,
+} from '@angular/core';
+import { HttpCache } from '../cache/http-cache';
+import { sha256 } from '../cache/sha256';
+import { Host } from '../core/host';
+import type { Call } from './call';
+
+/** For each resource that the server fetched, a digest of who asked and with which headers. */
+type Manifest = Record<string, string>;
+
+const MANIFEST = /* @__PURE__ */ makeStateKey<Manifest>('simple-net');
+
+/**
+ * Decides which reads use Angular's transfer cache. That cache stands after all interceptors, so it
+ * sees the credentials that they add and keeps such responses out of the page, and in the browser
+ * they run again on what it gives. It tells requests apart by URL alone and knows nothing of `scope`
+ * or invalidation; the manifest makes up for that.
+ */
+@Injectable({ providedIn: 'root' })
+export class Hydration {
+  readonly #isBrowser = inject(Host).isBrowser;
+  readonly #state = inject(TransferState);
+  readonly #log = inject(HttpCache).log;
+  #manifest = this.#state.get<Manifest | undefined>(MANIFEST, undefined);
+
+  constructor() {
+    if (!this.#manifest) return;
+    const injector = inject(Injector);
+    const host = inject(Host);
+    // Later, because the app may still be under construction. Angular's cache closes at the same moment.
+    host.soon(
+      () =>
+        host.isDestroyed ||
+        injector
+          .get(ApplicationRef)
+          .whenStable()
+          .then(() => (this.#manifest = undefined)),
+    );
+  }
+
+  /** On the server: whether the response may go into the page. In the browser: whether it may be there. */
+  transfers(call: Call): boolean {
+    if (this.#isBrowser && !this.#manifest) return false;
+    const { method, responseType, writtenUrl, headers, isRead, options } = call.request;
+    const isAllowed = options.transferCache ?? call.scope === null;
+    if (!isRead || !isAllowed || this.#log.selectedSince(0, call.labels)) return false;
+    if (this.#isBrowser && call.entrance.revalidates) return false;
+
+    // The server may reach the API at another origin.
+    const resource = sha256(
+      [method, responseType, writtenUrl.replace(/^\w+:\/\/[^/]*/, '')].join(),
+    );
+    const asker = sha256(JSON.stringify([call.scope, headers]));
+    if (!this.#isBrowser) {
+      this.#state.set(MANIFEST, (this.#manifest ??= {}));
+      this.#manifest[resource] ??= asker;
+    }
+    return this.#manifest![resource] === asker;
+  }
+}

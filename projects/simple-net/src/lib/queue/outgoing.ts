@@ -1,0 +1,90 @@
+import { HttpContextToken, HttpRequest } from '@angular/common/http';
+import { Injectable, inject } from '@angular/core';
+import type { Entry } from '../cache/entry';
+import { HttpCache } from '../cache/http-cache';
+import { validatorsOf } from '../cache/validation';
+import { Host } from '../core/host';
+import { BackendAdapter } from '../network/backend-adapter';
+import { copyContext } from '../request/context-key';
+import type { Priority } from '../request/net-request';
+import type { Call } from './call';
+
+/** Marks a request that has been through the pipeline, so that the interceptor lets it pass. */
+export const QUEUED = /* @__PURE__ */ new HttpContextToken<boolean>(() => false);
+
+const HINTS = { immediate: 'high', high: 'high', normal: undefined, low: 'low' } as const;
+const MAX_REMEMBERED_URLS = 2000;
+
+/** Writes the `HttpRequest` for an attempt, so that it reaches the server and adds no preflight. */
+@Injectable({ providedIn: 'root' })
+export class Outgoing {
+  readonly #host = inject(Host);
+  readonly #log = inject(HttpCache).log;
+  readonly #isXhr = inject(BackendAdapter).kind === 'xhr';
+  /** Who last fetched each URL of another origin, and so whose copy the browser's cache holds. */
+  readonly #lastReads = new Map<string, { reader: string; epoch: number }>();
+
+  /** `validated` is the entry that a 304 would confirm. */
+  build(
+    call: Call,
+    stored: Entry | undefined,
+    priority: Priority,
+    transfers: boolean,
+  ): { http: HttpRequest<unknown>; validated?: Entry } {
+    const { method, options, params, body, responseType, isRead, url } = call.request;
+    const { template } = call.entrance;
+    const isLocal = (address: string): boolean =>
+      !this.#host.isBrowser || address.startsWith(`${this.#host.origin}/`);
+    const isForeign = !isLocal(url) || (!!stored && !isLocal(stored.answer.url));
+    const validators = stored && !isForeign ? validatorsOf(stored.answer) : undefined;
+
+    let cache: RequestCache | undefined;
+    if (isRead && this.#host.isBrowser) {
+      // `reload` is the one mode that passes the browser's cache by and not Angular's transfer cache.
+      cache = transfers
+        ? 'reload'
+        : isForeign && call.query
+          ? this.#foreignMode(call, stored)
+          : 'no-store';
+    }
+    const http = new HttpRequest(method, options.url, body, {
+      ...template,
+      params,
+      responseType,
+      cache,
+      headers: call.request.httpHeaders,
+      context: copyContext(call.request.context).set(QUEUED, true),
+      withCredentials: options.withCredentials,
+      credentials: options.credentials,
+      priority: HINTS[priority],
+      timeout: undefined,
+      transferCache: transfers || !isRead ? template?.transferCache : false,
+      // Progress enforces the size limit. On XHR, it costs a request with a body a preflight.
+      reportProgress:
+        !this.#isXhr || body === null || !!options.onProgress || template?.reportProgress,
+    });
+    return validators
+      ? { http: http.clone({ setHeaders: validators }), validated: stored }
+      : { http };
+  }
+
+  /**
+   * On another origin only the browser can revalidate without a preflight, and it does so with its
+   * own copy. That is safe if the copy is this reader's or is the same for everyone.
+   */
+  #foreignMode(call: Call, stored: Entry | undefined): RequestCache {
+    const { url } = call.request;
+    const { key, headersDigest, isScoped, options } = call.query!;
+    const reader = key + headersDigest;
+    const last = this.#lastReads.get(url);
+    if (this.#lastReads.size > MAX_REMEMBERED_URLS) this.#lastReads.clear();
+    this.#lastReads.set(url, { reader, epoch: this.#log.epoch });
+
+    const isImpersonal =
+      !headersDigest && (!isScoped || stored?.freshness.directives.has('public'));
+    const isSafe = last
+      ? last.reader === reader && !this.#log.selectedSince(last.epoch, call.labels)
+      : stored && !stored.invalidated && isImpersonal;
+    return isSafe && options.mode !== 'reload' ? 'no-cache' : 'reload';
+  }
+}

@@ -1,0 +1,136 @@
+import { Injectable, inject, type Signal } from '@angular/core';
+import { Observable } from 'rxjs';
+import { Activity } from '../core/activity';
+import { Host } from '../core/host';
+import type { QueueEvent, QueueStats } from '../core/queue-event';
+import { Scheduler } from '../network/scheduler';
+import type { BodyTypes, NetRequest, RequestOptions, ResultOf } from '../request/net-request';
+import type { NetResponse } from '../request/net-response';
+import type { Entrance } from './entrance';
+import { Pipeline } from './pipeline';
+
+type ResponseType = keyof BodyTypes;
+
+/**
+ * The one queue that requests pass through. It orders them, merges duplicates, answers from memory
+ * or disk, retries and cancels. Its observables are cold, unsubscribing cancels, and a failure is a
+ * `NetError`. `get` and its siblings emit exactly one value; a memory hit is emitted synchronously.
+ */
+@Injectable({ providedIn: 'root' })
+export class RequestQueue {
+  readonly #pipeline = inject(Pipeline);
+  readonly #scheduler = inject(Scheduler);
+  readonly #host = inject(Host);
+
+  /** Every step of every request. */
+  readonly events: Observable<QueueEvent> = inject(Activity).events.asObservable();
+  readonly stats: Signal<QueueStats> = inject(Activity).stats;
+
+  get<T = never, R extends ResponseType = 'json'>(
+    url: string,
+    options?: RequestOptions<T, R>,
+  ): Observable<ResultOf<T, R>> {
+    return this.#body({ ...options, url, method: 'GET' });
+  }
+
+  /** Emits `null`, or what `parse` makes of the response. `add` gives the headers. */
+  head<T = null>(url: string, options?: RequestOptions<T>): Observable<T> {
+    return this.#body({ ...options, url, method: 'HEAD' });
+  }
+
+  delete<T = never, R extends ResponseType = 'json'>(
+    url: string,
+    options?: RequestOptions<T, R>,
+  ): Observable<ResultOf<T, R>> {
+    return this.#body({ ...options, url, method: 'DELETE' });
+  }
+
+  post<T = never, R extends ResponseType = 'json'>(
+    url: string,
+    body: unknown,
+    options?: RequestOptions<T, R>,
+  ): Observable<ResultOf<T, R>> {
+    return this.#body({ ...options, url, body, method: 'POST' });
+  }
+
+  put<T = never, R extends ResponseType = 'json'>(
+    url: string,
+    body: unknown,
+    options?: RequestOptions<T, R>,
+  ): Observable<ResultOf<T, R>> {
+    return this.#body({ ...options, url, body, method: 'PUT' });
+  }
+
+  patch<T = never, R extends ResponseType = 'json'>(
+    url: string,
+    body: unknown,
+    options?: RequestOptions<T, R>,
+  ): Observable<ResultOf<T, R>> {
+    return this.#body({ ...options, url, body, method: 'PATCH' });
+  }
+
+  /** Emits whole responses: one, or a stale one and then, if it has changed, the fresh one. */
+  add<T = never, R extends ResponseType = 'json'>(
+    request: NetRequest<T, R>,
+  ): Observable<NetResponse<ResultOf<T, R>>> {
+    return this.#observe(
+      request,
+      { takesStale: true },
+      (response) => response as NetResponse<ResultOf<T, R>>,
+    );
+  }
+
+  /** Fills the cache, at `low` priority unless told otherwise. Never rejects. */
+  prefetch(url: string, options?: RequestOptions): Promise<void> {
+    return new Promise((resolve) => {
+      const request = { ...options, url, method: 'GET', priority: options?.priority ?? 'low' };
+      const end = (): void => resolve();
+      this.#observe(request, { takesStale: true, isBackground: true }, () => null).subscribe({
+        error: end,
+        complete: end,
+      });
+    });
+  }
+
+  /** Completes requests with no value: all, those with a tag, or those that a filter picks. */
+  cancelAll(which?: string | ((request: NetRequest) => boolean)): void {
+    const { calls } = this.#pipeline;
+    for (const call of [...(typeof which === 'string' ? calls.tagged(which) : calls.all)]) {
+      if (typeof which !== 'function' || this.#host.guard(() => which(call.request.options)))
+        call.cancel();
+    }
+  }
+
+  /** Holds sending. Requests that have been sent go on, and cache hits still flow. */
+  stop(): void {
+    this.#scheduler.stopped = true;
+  }
+
+  /** Resumes sending. A new queue is started already. */
+  start(): void {
+    this.#scheduler.stopped = false;
+  }
+
+  #body<T>(request: NetRequest): Observable<T> {
+    return this.#observe(request, {}, (response) => response.body as T);
+  }
+
+  #observe<T>(
+    request: NetRequest,
+    entrance: Entrance,
+    select: (response: NetResponse) => T,
+  ): Observable<T> {
+    return new Observable((subscriber) => {
+      const call = this.#pipeline.start(
+        request,
+        {
+          next: (response) => subscriber.next(select(response)),
+          error: (error) => subscriber.error(error),
+          complete: () => subscriber.complete(),
+        },
+        entrance,
+      );
+      return () => call?.unsubscribe();
+    });
+  }
+}

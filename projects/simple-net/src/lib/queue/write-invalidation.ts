@@ -1,0 +1,34 @@
+import type { CacheInvalidation } from '../cache/cache-store';
+import { tagLabel, urlLabel } from '../cache/invalidation';
+import { isSuccess, type Answer } from '../request/answer';
+import type { PreparedRequest } from '../request/prepared-request';
+import { resolveUrl } from '../request/url';
+
+/**
+ * What an attempt at a write makes out of date (RFC 9111 §4.4). With no answer, or only a gateway's,
+ * it may have been applied, so what is stored is kept but no longer trusted.
+ */
+export function invalidationAfter(
+  { method, url, options }: PreparedRequest,
+  answer: Answer | undefined,
+): CacheInvalidation | undefined {
+  const soft = !answer || answer.status === 502 || answer.status === 504;
+  if (/^(GET|HEAD|OPTIONS|QUERY)$/.test(method) || !(soft || isSuccess(answer.status)))
+    return undefined;
+
+  const urls = [url];
+  if (options.cache && options.cache.key) urls.push(options.cache.key);
+  if (!soft) {
+    const origin = resolveUrl(answer.url, url)?.origin;
+    for (const location of [
+      answer.url,
+      answer.headers['location'],
+      answer.headers['content-location'],
+    ]) {
+      const target = location ? resolveUrl(location, answer.url) : undefined;
+      if (target && target.origin === origin) urls.push(target.href);
+    }
+  }
+  const labels = [...urls.map(urlLabel), ...(options.invalidates ?? []).map(tagLabel)];
+  return { labels: [...new Set(labels)], prefixes: [], soft };
+}

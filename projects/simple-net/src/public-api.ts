@@ -1,0 +1,25 @@
+export {
+  simpleNetInterceptor,
+  withSimpleNet,
+  type InterceptorOptions,
+} from './lib/angular/interceptor';
+export { netResource, type NetResource, type NetResourceOptions } from './lib/angular/net-resource';
+export { provideSimpleNet } from './lib/angular/provide-simple-net';
+export { CacheStore, type CacheInvalidation, type CacheRecord } from './lib/cache/cache-store';
+export { ResponseCache } from './lib/cache/response-cache';
+export type { QueueEvent, QueueStats } from './lib/core/queue-event';
+export type { SimpleNetConfig } from './lib/core/settings';
+export { HttpBackendStack, HttpClientStack, HttpStack } from './lib/network/http-stack';
+export { RequestQueue } from './lib/queue/request-queue';
+export { NetError, type NetErrorKind } from './lib/request/net-error';
+export type {
+  CacheOptions,
+  NetRequest,
+  Priority,
+  RequestOptions,
+  Retry,
+} from './lib/request/net-request';
+export type { NetResponse } from './lib/request/net-response';
+
+// For simple-net/testing alone.
+export { TEST_MODE as ɵTEST_MODE } from './lib/core/settings';

@@ -1,0 +1,1 @@
+export { provideSimpleNetTesting } from './provide-simple-net-testing';
