@@ -102,6 +102,7 @@ export class Pipeline {
     const delivery = { answer: entry.answer, entry, source, stale: verdict !== 'fresh' };
     if (verdict === 'stale-while-revalidate' && !staysLocal(call)) {
       if (takesStale) {
+        this.#keepOpen(call);
         call.shown = entry.answer;
         return call.deliver(delivery);
       }

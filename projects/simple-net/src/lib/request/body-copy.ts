@@ -100,6 +100,14 @@ function isInstance(value: unknown): boolean {
   );
 }
 
+const hasPrivateFields = new WeakMap<object, boolean>();
+
 function isOpaque(value: object): boolean {
-  return value instanceof Blob || (isInstance(value) && !Object.keys(value).length);
+  if (!isInstance(value)) return value instanceof Blob;
+  for (let type = value.constructor; type?.prototype; type = Object.getPrototypeOf(type)) {
+    // Only the source of a class tells.
+    if (!hasPrivateFields.has(type)) hasPrivateFields.set(type, `${type}`.includes('this.#'));
+    if (hasPrivateFields.get(type)) return true;
+  }
+  return !Object.keys(value).length;
 }

@@ -22,6 +22,7 @@ export function snapshotBody(body: unknown): unknown {
     body.forEach((value, name) => form.append(name, value));
     return form;
   }
+  if (body instanceof ReadableStream) throw new Error('it is a stream');
   const json = JSON.stringify(body);
   const { form } = measureBody(body);
   return form === 'instances' ? JSON.parse(json) : copyBody(body, form);

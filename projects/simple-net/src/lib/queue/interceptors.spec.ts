@@ -1,0 +1,131 @@
+import { HttpResponse, type HttpInterceptorFn } from '@angular/common/http';
+import { inject } from '@angular/core';
+import {
+  catchError,
+  from,
+  lastValueFrom,
+  map,
+  switchMap,
+  tap,
+  throwError,
+  type Observable,
+} from 'rxjs';
+import { BACKENDS, failure, startApp } from '../../spec-support/app';
+import { serve } from '../../spec-support/server';
+import { HttpBackendStack, HttpStack } from '../network/http-stack';
+import { RequestQueue } from './request-queue';
+
+const mapBody =
+  (change: (body) => unknown): HttpInterceptorFn =>
+  (request, next) =>
+    next(request).pipe(
+      map((event) =>
+        event instanceof HttpResponse ? event.clone({ body: change(event.body) }) : event,
+      ),
+    );
+const FRESH = { 'cache-control': 'max-age=60' };
+
+for (const backend of BACKENDS) {
+  describe(`the app's interceptors, on ${backend}`, () => {
+    it('run on each attempt, see parsed bodies and errors, and see the stream complete', async () => {
+      const seen: unknown[] = [];
+      const watch: HttpInterceptorFn = (request, next) =>
+        next(request).pipe(
+          tap({
+            next: (event) => event instanceof HttpResponse && seen.push(event.body),
+            error: (error) => seen.push(error.error),
+            complete: () => seen.push('complete'),
+          }),
+        );
+      const { read } = await startApp({ backend, interceptors: [watch] });
+      await read(serve((_, count) => ({ status: count === 1 ? 503 : 200, json: { count } })).url);
+      expect(seen).toEqual([{ count: 1 }, { count: 2 }, 'complete']);
+    });
+
+    it('decide what callers get, from the network and from both tiers', async () => {
+      const unwrap = mapBody(({ data }) => ({ at: new Date(data.at), seen: new Set([1]) }));
+      const app = await startApp({ backend, interceptors: [unwrap] });
+      const { url } = serve({ json: { data: { at: 5 } }, headers: FRESH });
+      const responses = [
+        await app.read(url),
+        await app.read(url),
+        await (await app.reload()).read(url),
+      ];
+      expect(responses.map(({ source }) => source)).toEqual(['network', 'memory', 'disk']);
+      expect(responses.map(({ body }) => body)).toEqual(
+        Array(3).fill({ at: new Date(5), seen: new Set([1]) }),
+      );
+    });
+
+    it('may return class instances, which are never served stripped from disk', async () => {
+      class Model {
+        constructor(public n: number) {}
+      }
+      const app = await startApp({ backend, interceptors: [mapBody((n) => [new Model(n)])] });
+      const { url } = serve({ json: 1, headers: FRESH });
+      const responses = [
+        await app.read(url),
+        await app.read(url),
+        await (await app.reload()).read(url),
+      ];
+      expect(responses.map(({ source }) => source)).toEqual(['network', 'memory', 'network']);
+      expect(responses.map(({ body }) => body)).toEqual(Array(3).fill([new Model(1)]));
+    });
+
+    it('may replace an error with their own, and the status still counts', async () => {
+      const replace: HttpInterceptorFn = (request, next) =>
+        next(request).pipe(catchError(() => throwError(() => new Error('ours'))));
+      const { read } = await startApp({ backend, interceptors: [replace] });
+      const error = await failure(read(serve({ status: 503, json: 1 }).url));
+      expect([error.kind, error.attempts, error.cause]).toEqual(['server', 3, new Error('ours')]);
+    });
+
+    it('are skipped by HttpBackendStack', async () => {
+      const providers = [{ provide: HttpStack, useClass: HttpBackendStack }];
+      const { read } = await startApp({
+        backend,
+        providers,
+        interceptors: [mapBody(() => 'changed')],
+      });
+      expect((await read(serve({ json: 'as sent' }).url)).body).toBe('as sent');
+    });
+
+    for (const when of ['before sending', 'after a 401', 'after an empty 401']) {
+      it(`may hold every request ${when} until a refresh through the queue ends`, async () => {
+        const refreshes = serve({ json: 'new' });
+        const api = serve(({ headers }) =>
+          headers['authorization']
+            ? { json: 'mine' }
+            : { status: 401, body: when.includes('empty') ? '' : 'no' },
+        );
+        let token: Promise<string> | undefined;
+        const auth: HttpInterceptorFn = (request, next) => {
+          if (request.url === refreshes.url) return next(request);
+          const queue = inject(RequestQueue);
+          const withToken = (): Observable<never> =>
+            from((token ??= lastValueFrom(queue.post<string>(refreshes.url, null)))).pipe(
+              switchMap(
+                (value) =>
+                  next(
+                    request.clone({ setHeaders: { Authorization: value } }),
+                  ) as Observable<never>,
+              ),
+            );
+          return when === 'before sending'
+            ? withToken()
+            : next(request).pipe(catchError(withToken));
+        };
+        const { read } = await startApp({
+          backend,
+          interceptors: [auth],
+          config: { timeout: Infinity },
+        });
+        const responses = await Promise.all(
+          Array.from({ length: 15 }, (_, n) => read(`${api.url}/${n}`)),
+        );
+        expect(responses.map(({ body }) => body)).toEqual(Array(15).fill('mine'));
+        expect(refreshes.requests.length).toBe(1);
+      });
+    }
+  });
+}
