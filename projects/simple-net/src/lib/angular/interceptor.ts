@@ -4,12 +4,14 @@ import {
   HttpErrorResponse,
   HttpEventType,
   HttpResponse,
+  HttpResponseBase,
   type HttpEvent,
   type HttpInterceptorFn,
   type HttpRequest,
 } from '@angular/common/http';
 import { inject } from '@angular/core';
 import { Observable } from 'rxjs';
+import { CONFIG } from '../core/settings';
 import { BackendAdapter } from '../network/backend-adapter';
 import type { Route } from '../queue/entrance';
 import { QUEUED } from '../queue/outgoing';
@@ -28,6 +30,9 @@ export type InterceptorOptions = Pick<
 
 const OPTIONS = /* @__PURE__ */ new HttpContextToken<InterceptorOptions>(() => ({}));
 
+/** Holds the fetch options that decide what may answer, so that they are part of a read's identity. */
+const FETCH_OPTIONS = /* @__PURE__ */ new HttpContextToken<string>(() => '');
+
 /** What HttpClient's own `cache` option means here. */
 const FETCH_MODES: Partial<Record<RequestCache, RequestOptions['cache']>> = {
   'no-store': false,
@@ -35,9 +40,10 @@ const FETCH_MODES: Partial<Record<RequestCache, RequestOptions['cache']>> = {
   'only-if-cached': { mode: 'cache-only' },
 };
 
-/** Gives an `HttpClient` call options for `simpleNetInterceptor`. `context` is left unchanged. */
+/** Gives an `HttpClient` call options for `simpleNetInterceptor`, on top of a copy of `context`. */
 export function withSimpleNet(options: InterceptorOptions, context?: HttpContext): HttpContext {
-  return copyContext(context).set(OPTIONS, options);
+  const copy = copyContext(context);
+  return copy.set(OPTIONS, { ...copy.get(OPTIONS), ...options });
 }
 
 /**
@@ -47,6 +53,7 @@ export function withSimpleNet(options: InterceptorOptions, context?: HttpContext
 export const simpleNetInterceptor: HttpInterceptorFn = (request, next) => {
   if (request.context.has(QUEUED) || request.method === 'JSONP') return next(request);
   const pipeline = inject(Pipeline);
+  const writeTimeout = inject(CONFIG).timeout ?? Infinity;
   const route: Route = {
     name: 'interceptor',
     stack: { performRequest: inject(BackendAdapter).wrap(next) },
@@ -64,10 +71,9 @@ export const simpleNetInterceptor: HttpInterceptorFn = (request, next) => {
   return new Observable<HttpEvent<unknown>>((subscriber) => {
     subscriber.next({ type: HttpEventType.Sent });
     const call = pipeline.start(
-      toNetRequest(request),
+      toNetRequest(request, writeTimeout),
       {
-        next: ({ body, headers }, { status, statusText, url, redirected }) =>
-          subscriber.next(new HttpResponse({ body, headers, status, statusText, url, redirected })),
+        next: (response, answer) => subscriber.next(new HttpResponse({ ...answer, ...response })),
         event: (event) => isWanted(event) && subscriber.next(event),
         error: (error, answer) => subscriber.error(toHttpError(error, answer)),
         complete: () => subscriber.complete(),
@@ -78,28 +84,23 @@ export const simpleNetInterceptor: HttpInterceptorFn = (request, next) => {
   });
 };
 
-function toNetRequest(request: HttpRequest<unknown>): NetRequest {
-  const {
-    url,
-    method,
-    body,
-    headers,
-    params,
-    responseType,
-    withCredentials,
-    credentials,
-    timeout,
-  } = request;
-  const { cache, priority, transferCache } = request;
+function toNetRequest(request: HttpRequest<unknown>, writeTimeout: number): NetRequest {
+  const { method, cache, priority, transferCache, mode, redirect, integrity } = request;
+  const isRead = method === 'GET' || method === 'HEAD';
   const context = copyContext(request.context);
   const options = context.get(OPTIONS);
+  if (mode || redirect || integrity) context.set(FETCH_OPTIONS, [mode, redirect, integrity].join());
   return {
-    ...{ url, method, headers, params, responseType, withCredentials, credentials, timeout },
+    ...request,
     // HttpClient's backends drop or refuse the body of a read.
-    body: method === 'GET' || method === 'HEAD' ? undefined : body,
+    body: isRead ? undefined : request.body,
     context: context.delete(OPTIONS),
-    transferCache: transferCache === undefined ? undefined : !!transferCache,
-    priority: priority === 'auto' ? undefined : priority,
+    // Existing calls expect no limit, and a long upload that is cut off cannot be made good.
+    timeout: request.timeout ?? (isRead ? undefined : writeTimeout),
+    // Angular keeps `no-cache` and `no-store` out of the page, but will not see them.
+    transferCache: cache?.startsWith('no-') ? false : transferCache && true,
+    // A `keepalive` request is made as the page closes, when it cannot wait for a slot.
+    priority: request.keepalive ? 'immediate' : priority === 'auto' ? undefined : priority,
     cache: cache && FETCH_MODES[cache],
     ...options,
   };
@@ -107,21 +108,13 @@ function toNetRequest(request: HttpRequest<unknown>): NetRequest {
 
 /** The error that HttpClient would have given. Where it has none, `error` is the `NetError`. */
 function toHttpError(failure: NetError, answer: Answer | undefined): unknown {
-  const { kind, cause, url, headers } = failure;
-  if (kind === 'timeout') {
-    return new HttpErrorResponse({ url, error: new DOMException(failure.message, 'TimeoutError') });
-  }
+  const { kind, cause, url, headers, attempts } = failure;
+  // A later interceptor has thrown an error of its own.
+  if (attempts && cause && !(cause instanceof HttpResponseBase)) return cause;
   if (answer && answer.status >= 300 && kind !== 'too-large') {
-    const { status, statusText, body, form } = answer;
-    return new HttpErrorResponse({
-      url: answer.url,
-      status,
-      statusText,
-      headers,
-      error: copyBody(body, form),
-    });
+    return new HttpErrorResponse({ ...answer, headers, error: copyBody(answer.body, answer.form) });
   }
-  return cause instanceof HttpErrorResponse
-    ? cause
-    : new HttpErrorResponse({ url, error: failure });
+  if (cause instanceof HttpErrorResponse) return cause;
+  const error = kind === 'timeout' ? new DOMException(failure.message, 'TimeoutError') : failure;
+  return new HttpErrorResponse({ url, error });
 }

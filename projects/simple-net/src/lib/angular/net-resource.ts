@@ -1,7 +1,6 @@
 import {
   DestroyRef,
   Injector,
-  assertInInjectionContext,
   computed,
   effect,
   inject,
@@ -15,7 +14,7 @@ import { Scope } from '../core/scope';
 import { Pipeline } from '../queue/pipeline';
 import type { NetError } from '../request/net-error';
 import type { BodyTypes, NetRequest, ResultOf } from '../request/net-request';
-import { ResourceLoad, type LoadState, type ResourceTarget } from './resource-load';
+import { IDLE, ResourceLoad, type ResourceTarget } from './resource-load';
 
 /** A response as signals, shaped like Angular's resources. */
 export interface NetResource<T> {
@@ -28,8 +27,9 @@ export interface NetResource<T> {
   /** True while `value` may be out of date: it has expired or been invalidated, and is unconfirmed. */
   readonly stale: Signal<boolean>;
   /** Whether `value` is defined. It narrows the type. */
-  hasValue(): this is NetResource<Exclude<T, undefined>>;
-  /** Asks the server again and keeps the value meanwhile. Returns false if there is nothing to do. */
+  hasValue(this: T extends undefined ? this : never): this is NetResource<Exclude<T, undefined>>;
+  hasValue(): boolean;
+  /** Asks the server again and keeps the value meanwhile. False if it is idle or loading already. */
   reload(): boolean;
 }
 
@@ -39,8 +39,6 @@ export interface NetResourceOptions<T> {
   /** Needed outside an injection context. The resource ends with it. */
   injector?: Injector;
 }
-
-const IDLE: LoadState = { status: 'idle', stale: false };
 
 /**
  * Loads what `request` returns, and again when its signals change, when its entry is invalidated in
@@ -58,8 +56,7 @@ export function netResource(
   request: () => string | NetRequest | undefined,
   options: NetResourceOptions<unknown> = {},
 ): NetResource<unknown> {
-  if (!options.injector) assertInjectionContext();
-  const injector = options.injector ?? inject(Injector);
+  const injector = options.injector ?? currentInjector();
   const pipeline = injector.get(Pipeline);
   const scope = injector.get(Scope);
   const wanted = computed(request);
@@ -76,10 +73,8 @@ export function netResource(
     try {
       user();
       const given = wanted();
-      target =
-        given === undefined
-          ? given
-          : { request: typeof given === 'string' ? { url: given } : given };
+      if (given !== undefined)
+        target = { request: typeof given === 'string' ? { url: given } : given };
     } catch (thrown) {
       target = { thrown };
     }
@@ -112,13 +107,13 @@ export function netResource(
     hasValue(): this is NetResource<unknown> {
       return hasValue();
     },
-    reload: () => untracked(() => status() !== 'loading' && !!load()?.reload()),
+    reload: () => untracked(() => !isLoading() && !!load()?.reload()),
   };
 }
 
-function assertInjectionContext(): void {
+function currentInjector(): Injector {
   try {
-    assertInInjectionContext(netResource);
+    return inject(Injector);
   } catch (cause) {
     throw new Error(
       'Call netResource() in a constructor or a field initializer, or give it an injector.',

@@ -7,7 +7,7 @@ import { isUnanswered } from '../request/answer';
 import { NetError, messageOf } from '../request/net-error';
 import type { NetRequest } from '../request/net-request';
 
-export interface LoadState {
+interface LoadState {
   readonly status: Exclude<ResourceStatus, 'local'>;
   /** Absent, and not just undefined, when there is none. */
   readonly value?: unknown;
@@ -18,6 +18,7 @@ export interface LoadState {
 /** What a resource's function returned, or what it threw. */
 export type ResourceTarget = { readonly request: NetRequest } | { readonly thrown: unknown };
 
+export const IDLE: LoadState = { status: 'idle', stale: false };
 const LOADING: LoadState = { status: 'loading', stale: false };
 
 /** One request of a `netResource`, for one user, with its reloads. */
@@ -84,13 +85,11 @@ export class ResourceLoad {
         },
         confirm: () => this.#change((state) => ({ ...state, stale: false })),
         complete: () =>
-          this.#change((state) =>
-            'value' in state ? { ...state, status: 'resolved' } : { status: 'idle', stale: false },
-          ),
+          this.#change((state) => ('value' in state ? { ...state, status: 'resolved' } : IDLE)),
         error: (error) =>
           this.#change((state) => {
             // A passing fault says nothing against what is on screen. A refusal does.
-            const keepsValue = 'value' in state && (isUnanswered(error) || error.kind === 'server');
+            const keepsValue = 'value' in state && isPassing(error);
             return { ...(keepsValue && state), status: 'error', error, stale: keepsValue };
           }),
       },
@@ -101,4 +100,8 @@ export class ResourceLoad {
   #change(update: (state: LoadState) => LoadState): void {
     untracked(() => this.state.update(update));
   }
+}
+
+function isPassing(error: NetError): boolean {
+  return isUnanswered(error) || /^(408|429|5)/.test(`${error.status}`);
 }

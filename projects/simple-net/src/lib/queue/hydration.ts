@@ -48,19 +48,22 @@ export class Hydration {
   transfers(call: Call): boolean {
     if (this.#isBrowser && !this.#manifest) return false;
     const { method, responseType, writtenUrl, headers, isRead, options } = call.request;
-    const isAllowed = options.transferCache ?? call.scope === null;
-    if (!isRead || !isAllowed || this.#log.selectedSince(0, call.labels)) return false;
-    if (this.#isBrowser && call.entrance.revalidates) return false;
+    // Not even a digest of a user's name or credentials goes into the page unasked.
+    const isAnonymous = call.scope === null && !headers['authorization'] && !headers['cookie'];
+    if (!isRead || !(options.transferCache ?? isAnonymous)) return false;
 
-    // The server may reach the API at another origin.
-    const resource = sha256(
-      [method, responseType, writtenUrl.replace(/^\w+:\/\/[^/]*/, '')].join(),
-    );
+    // The server may reach the API at another origin, and Angular ignores the order of parameters.
+    const parts = writtenUrl.replace(/^\w+:\/\/[^/]*/, '').split(/[?&]/);
+    const resource = sha256([method, responseType, parts.sort()].join());
     const asker = sha256(JSON.stringify([call.scope, headers]));
+    const manifest = (this.#manifest ??= {});
+    // Angular holds on to the first response, so once that is out of date nobody may have it.
+    if (call.entrance.revalidates || this.#log.selectedSince(0, call.labels))
+      manifest[resource] = '';
     if (!this.#isBrowser) {
-      this.#state.set(MANIFEST, (this.#manifest ??= {}));
-      this.#manifest[resource] ??= asker;
+      manifest[resource] ??= asker;
+      this.#state.set(MANIFEST, manifest);
     }
-    return this.#manifest![resource] === asker;
+    return manifest[resource] === asker;
   }
 }
