@@ -78,7 +78,7 @@ export function netResource(
     } catch (thrown) {
       target = { thrown };
     }
-    return (current = target && untracked(() => new ResourceLoad(pipeline, target)));
+    return (current = target && untracked(() => new ResourceLoad(pipeline, scope, target)));
   });
   effect(() => void load(), { injector });
 

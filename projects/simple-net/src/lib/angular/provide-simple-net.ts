@@ -33,7 +33,10 @@ export function provideSimpleNet(
 
 function runConfigFunction(config: () => SimpleNetConfig): SimpleNetConfig {
   try {
-    return config();
+    const result = config();
+    // `() => { scope: ... }` is a block that returns nothing.
+    if (!result) throw new Error('provideSimpleNet: its function must return an object');
+    return result;
   } catch (cause) {
     if (
       (typeof ngDevMode === 'undefined' || ngDevMode) &&

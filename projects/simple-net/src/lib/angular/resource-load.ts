@@ -1,6 +1,7 @@
 import { signal, untracked, type ResourceStatus } from '@angular/core';
 import type { CacheInvalidation } from '../cache/cache-store';
 import { isEverything, selects } from '../cache/invalidation';
+import type { Scope } from '../core/scope';
 import type { Call } from '../queue/call';
 import type { Pipeline } from '../queue/pipeline';
 import { isUnanswered } from '../request/answer';
@@ -25,13 +26,15 @@ const LOADING: LoadState = { status: 'loading', stale: false };
 export class ResourceLoad {
   readonly state = signal(LOADING);
   readonly #pipeline: Pipeline;
+  readonly #scope: Scope;
   readonly #request: NetRequest | undefined;
   #call: Call | undefined;
   /** The entry may have tags and URLs that the request does not name. */
   #entryLabels: readonly string[] = [];
 
-  constructor(pipeline: Pipeline, target: ResourceTarget) {
+  constructor(pipeline: Pipeline, scope: Scope, target: ResourceTarget) {
     this.#pipeline = pipeline;
+    this.#scope = scope;
     if ('request' in target) {
       this.#request = target.request;
       this.#start(false);
@@ -54,14 +57,9 @@ export class ResourceLoad {
   invalidate(invalidation: CacheInvalidation): void {
     const call = this.#call;
     if (!call) return;
-    if (isEverything(invalidation)) {
-      this.#change(() => LOADING);
-      this.#start(false);
-    } else if (
-      call.request.isRead &&
-      selects(invalidation, [...call.labels, ...this.#entryLabels])
-    ) {
-      // Only reads: a write would invalidate its own URL and so never stop.
+    if (isEverything(invalidation)) return this.#start(false, true);
+    // Only reads: a write would invalidate its own URL and so never stop.
+    if (call.request.isRead && selects(invalidation, [...call.labels, ...this.#entryLabels])) {
       this.#change((state) => ({ ...state, stale: 'value' in state }));
       this.#start(false);
     }
@@ -71,10 +69,14 @@ export class ResourceLoad {
     this.#call?.unsubscribe();
   }
 
-  #start(revalidates: boolean): void {
+  #start(revalidates: boolean, dropsValue = false): void {
     this.stop();
+    // A `scope` that is no signal changes unnoticed.
+    dropsValue ||= this.#call?.scope !== this.#scope.current;
     this.#change((state) =>
-      'value' in state ? { ...state, status: 'reloading', error: undefined } : LOADING,
+      'value' in state && !dropsValue
+        ? { ...state, status: 'reloading', error: undefined }
+        : LOADING,
     );
     this.#call = this.#pipeline.start(
       this.#request!,

@@ -1,0 +1,77 @@
+// Never run: `npm run typecheck` fails if a result's type is not the one stated.
+import type { Observable } from 'rxjs';
+import {
+  netResource,
+  withSimpleNet,
+  type NetError,
+  type NetResponse,
+  type RequestQueue,
+} from './public-api';
+
+interface Post {
+  id: number;
+}
+
+/** Unlike assignability, this tells `any`, `unknown` and `never` from every other type. */
+type Equal<A, B> =
+  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+
+declare function typeOf<Actual>(value: Actual): {
+  is<Expected>(...mismatch: Equal<Actual, Expected> extends true ? [] : [never]): void;
+};
+declare const queue: RequestQueue;
+declare function toPost(body: unknown): Post;
+
+// @ts-expect-error The check itself can fail.
+typeOf(queue.get('/')).is<Observable<Post>>();
+
+typeOf(queue.get('/')).is<Observable<unknown>>();
+typeOf(queue.get<Post[]>('/', { priority: 'high' })).is<Observable<Post[]>>();
+typeOf(queue.get<Post | null>('/')).is<Observable<Post | null>>();
+typeOf(queue.get('/', { responseType: 'text' })).is<Observable<string>>();
+typeOf(queue.get('/', { responseType: 'blob' })).is<Observable<Blob>>();
+typeOf(queue.get('/', { responseType: 'arraybuffer' })).is<Observable<ArrayBuffer>>();
+typeOf(queue.get('/', { parse: toPost })).is<Observable<Post>>();
+typeOf(queue.get('/', { parse: async (body) => toPost(body) })).is<Observable<Post>>();
+typeOf(queue.get('/', { responseType: 'text', parse: (text) => text.length })).is<
+  Observable<number>
+>();
+typeOf(queue.head('/')).is<Observable<null>>();
+typeOf(queue.head('/', { parse: (_, { status }) => status })).is<Observable<number>>();
+typeOf(queue.post<Post>('/', {})).is<Observable<Post>>();
+typeOf(queue.put('/', {}, { responseType: 'text' })).is<Observable<string>>();
+typeOf(queue.patch('/', {}, { parse: toPost })).is<Observable<Post>>();
+typeOf(queue.delete<void>('/')).is<Observable<void>>();
+typeOf(queue.add<Post>({ url: '/' })).is<Observable<NetResponse<Post>>>();
+typeOf(queue.add({ url: '/', responseType: 'blob' })).is<Observable<NetResponse<Blob>>>();
+
+export const fromReturnType = (): Observable<Post> => queue.get('/');
+
+// @ts-expect-error Text is no post.
+queue.get<Post>('/', { responseType: 'text' });
+// @ts-expect-error `parse` must give the named type.
+queue.get<Post>('/', { parse: () => 1 });
+// @ts-expect-error HttpClient's callers keep HttpClient's bodies.
+withSimpleNet({ parse: toPost });
+
+typeOf(netResource<Post>(() => '/').value()).is<Post | undefined>();
+typeOf(netResource<Post[]>(() => '/', { defaultValue: [] }).value()).is<Post[]>();
+typeOf(netResource(() => ({ url: '/', parse: toPost })).value()).is<Post | undefined>();
+typeOf(netResource(() => ({ url: '/', responseType: 'text' })).value()).is<string | undefined>();
+typeOf(
+  netResource(() => ({ url: '/', responseType: 'text' }), { defaultValue: '' }).value(),
+).is<string>();
+typeOf(
+  netResource(() => ({ url: '/', responseType: 'text', parse: (text) => text.length })).value(),
+).is<number | undefined>();
+// @ts-expect-error The default must be of the result's type.
+netResource<Post>(() => '/', { defaultValue: 1 });
+
+// `hasValue` narrows the value, and leaves the resource usable in the other branch.
+const post = netResource<Post>(() => '/');
+if (post.hasValue()) typeOf(post.value()).is<Post>();
+else typeOf(post.error()).is<NetError | undefined>();
+const posts = netResource<Post[]>(() => '/', { defaultValue: [] });
+if (!posts.hasValue()) typeOf(posts.error()).is<NetError | undefined>();
+const untyped = netResource(() => '/');
+if (!untyped.hasValue()) typeOf(untyped.error()).is<NetError | undefined>();
