@@ -74,7 +74,7 @@ export class HttpCache {
       this.#memory.touch(entry.key);
       if (entry.keeping === 'disk') this.disk?.writer.touch(entry);
     } else {
-      this.#put({ ...entry, labels: [...new Set([...entry.labels, ...query.labels])] }, undefined);
+      this.put({ ...entry, labels: [...new Set([...entry.labels, ...query.labels])] });
     }
   }
 
@@ -100,7 +100,7 @@ export class HttpCache {
     if (latest && latest.answer.status < 500 && !supersedes(answer.status)) return undefined;
 
     const entry = this.#toEntry(answer, queries, labels, epoch);
-    if (entry) this.#put(entry, latest);
+    if (entry) this.put(entry, latest);
     else if (latest) this.#retire(latest);
     return entry;
   }
@@ -178,7 +178,8 @@ export class HttpCache {
     };
   }
 
-  #put(entry: Entry, replaced: Entry | undefined): void {
+  /** Keeps an entry in the tiers that it may be in. */
+  put(entry: Entry, replaced?: Entry): void {
     const { disk } = this;
     const isSaved =
       entry.keeping === 'disk' && disk?.fits(entry) && disk.writer.write(entry, !!replaced);

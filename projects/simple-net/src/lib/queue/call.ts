@@ -50,6 +50,8 @@ export class Call {
 
   scope!: string | null;
   key!: string;
+  /** The entrance's rendition, until it turns out that none is stored. */
+  rendition: string;
   query: CacheQuery | undefined;
   /** What the cache had, and the invalidation epoch at which it was found. */
   found: { entry: Entry; source: 'memory' | 'disk'; epoch: number } | undefined;
@@ -79,6 +81,7 @@ export class Call {
     this.id = id;
     this.request = request;
     this.entrance = entrance;
+    this.rendition = entrance.rendition ?? '';
     this.route = entrance.route ?? services.stackRoute;
   }
 
@@ -109,7 +112,9 @@ export class Call {
   bind(scope: string | null): void {
     this.detach();
     this.scope = scope;
-    this.key = this.request.isRead ? resourceKey(this.request, scope, this.route.name) : '';
+    this.key = this.request.isRead
+      ? resourceKey(this.request, scope, this.route.name) + this.rendition
+      : '';
     this.query = toCacheQuery(this.request, this.key, scope !== null);
     this.found = this.shown = undefined;
   }

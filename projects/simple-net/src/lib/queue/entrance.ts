@@ -22,6 +22,11 @@ export interface Entrance {
   readonly revalidates?: boolean;
   /** The app is stable without waiting for it. */
   readonly isBackground?: boolean;
+  /**
+   * Names a copy made from the response, stored under the response's key plus this name. A fresh one
+   * answers in the response's place.
+   */
+  readonly rendition?: string;
   /** A request whose other fetch options, such as `mode` and `integrity`, are kept. */
   readonly template?: HttpRequest<unknown>;
 }

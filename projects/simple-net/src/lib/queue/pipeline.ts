@@ -77,7 +77,7 @@ export class Pipeline {
     if (call.isAnswered) return;
 
     const isHydrating = host.isBrowser && hydration.transfers(call);
-    if (!staysLocal(call)) this.#joinFlight(call);
+    if (!staysLocal(call) && !call.rendition) this.#joinFlight(call);
     if (call.isOver) return;
     if (query && cache.disk && !entry && !isHydrating) this.#searchDisk(call);
     else this.#goToNetwork(call, isHydrating);
@@ -94,7 +94,8 @@ export class Pipeline {
     // A caller that gets one value must not get one that a write has overtaken.
     if (
       verdict === 'revalidate' ||
-      (verdict === 'stale-while-revalidate' && !takesStale && entry.invalidated)
+      (verdict === 'stale-while-revalidate' &&
+        (call.rendition || (!takesStale && entry.invalidated)))
     )
       return;
 
@@ -176,6 +177,10 @@ export class Pipeline {
 
   #goToNetwork(call: Call, isHydrating = false): void {
     if (call.isAnswered) return;
+    if (call.rendition) {
+      call.rendition = '';
+      return this.#route(call);
+    }
     if (call.flight) call.flight.request(isHydrating);
     else call.fail({ kind: 'cache-miss', reason: 'nothing usable is stored' });
   }
