@@ -2,6 +2,7 @@ import chromeLauncher from 'karma-chrome-launcher';
 import firefoxLauncher from 'karma-firefox-launcher';
 import jasmine from 'karma-jasmine';
 import { CHROMIUM_FLAGS, findBrowser } from './tools/browsers.js';
+import { pictureFiles } from './tools/picture-files.js';
 import { startRelayServer } from './tools/relay-server.js';
 
 export default async function (config) {
@@ -20,8 +21,9 @@ export default async function (config) {
       chromeLauncher,
       firefoxLauncher,
       { 'middleware:relay': ['value', middleware] },
+      { 'middleware:pictures': ['value', pictureFiles] },
     ],
-    beforeMiddleware: ['relay'],
+    beforeMiddleware: ['relay', 'pictures'],
     listenAddress: '127.0.0.1',
     hostname: '127.0.0.1',
     client: {

@@ -5,10 +5,14 @@ export {
 } from './lib/angular/interceptor';
 export { netResource, type NetResource, type NetResourceOptions } from './lib/angular/net-resource';
 export { provideSimpleNet } from './lib/angular/provide-simple-net';
+export { SimpleNetModule } from './lib/angular/simple-net-module';
 export { CacheStore, type CacheInvalidation, type CacheRecord } from './lib/cache/cache-store';
 export { ResponseCache } from './lib/cache/response-cache';
 export type { QueueEvent, QueueStats } from './lib/core/queue-event';
 export type { SimpleNetConfig } from './lib/core/settings';
+export { ImageLoader } from './lib/images/image-loader';
+export type { ImageOptions, LoadedImage } from './lib/images/image-options';
+export { NetworkImage } from './lib/images/network-image';
 export { HttpBackendStack, HttpClientStack, HttpStack } from './lib/network/http-stack';
 export { RequestQueue } from './lib/queue/request-queue';
 export { NetError, type NetErrorKind } from './lib/request/net-error';

@@ -1,0 +1,218 @@
+import { HttpEventType } from '@angular/common/http';
+import { Subscription } from 'rxjs';
+import type { Entry } from '../cache/entry';
+import { mayStandIn, type Stored } from '../cache/freshness';
+import { SharedTask } from '../core/shared-task';
+import type { Ticket } from '../network/scheduler';
+import type { Call } from '../queue/call';
+import { isUnanswered } from '../request/answer';
+import { NetError, messageOf, type NetErrorKind } from '../request/net-error';
+import type { CacheOptions, Priority } from '../request/net-request';
+import type { Decoded } from './decoder';
+import type { LoadedImage } from './image-options';
+import type { ImageRequest } from './image-request';
+import type { ImageServices } from './image-services';
+import type { Holder, Picture } from './picture-cache';
+import { pictureFreshness, unstatedFreshness } from './picture-freshness';
+import { renditionOf, type TargetSize } from './target-size';
+
+/** A picture, why there is none, or nothing after a cancellation. */
+export type ImageResult = Picture | NetError | undefined;
+
+/** Who waits for a picture. It holds the one that it is given, until it releases it. */
+export interface ImageClient extends Holder {
+  onResult(result: ImageResult): void;
+}
+
+/** Gets one picture at one size, for all who wait for it. */
+export class ImageJob extends SharedTask<ImageClient> {
+  readonly #services: ImageServices;
+  readonly #request: ImageRequest;
+  readonly #target: TargetSize | undefined;
+  readonly #onFailure: (error: NetError) => void;
+  readonly #epoch: number;
+  /** Passes to the picture, if there is one, together with the object URL. */
+  readonly #work = new Subscription();
+  #call: Call | undefined;
+  #ticket: Ticket | undefined;
+
+  constructor(
+    services: ImageServices,
+    open: Map<string, ImageJob>,
+    key: string,
+    request: ImageRequest,
+    target: TargetSize | undefined,
+    onFailure: (error: NetError) => void,
+  ) {
+    super(open, key);
+    this.#services = services;
+    this.#request = request;
+    this.#target = target;
+    this.#onFailure = onFailure;
+    this.#epoch = services.cache.log.epoch;
+  }
+
+  /** Call it once the first client has joined. It may end before this returns. */
+  start(): void {
+    const { decoder, readable } = this.#services;
+    const { url, origin, options } = this.#request;
+    const staysLocal = options.cache && options.cache.mode === 'cache-only';
+    const isOpaque = decoder.forbidsBlobs || readable.get(origin) === false;
+    if (/^(data|blob):/.test(url) || (isOpaque && !staysLocal)) this.#loadPlainly();
+    else this.#download(options.cache);
+  }
+
+  protected reprioritize(priority: Priority): void {
+    if (this.#call) this.#call.priority = priority;
+    if (!this.#ticket) return;
+    this.#ticket.priority = priority;
+    this.#services.scheduler.update(this.#ticket, this.#ticket.state);
+  }
+
+  protected abort(): void {
+    this.#call?.unsubscribe();
+    this.#work.unsubscribe();
+  }
+
+  #download(cache: false | CacheOptions | undefined): void {
+    const { host, pipeline, decoder, readable, trusted, backendRoute, isTest } = this.#services;
+    const { options, origin, fragment } = this.#request;
+    let isAnswered = false;
+    const call: Call | undefined = pipeline.start(
+      {
+        ...options,
+        cache,
+        priority: this.priority,
+        transferCache: false,
+        // A CORS refusal looks like a lost connection, and no retry would get past it.
+        get retry() {
+          return isTest || readable.get(origin) ? options.retry : false;
+        },
+        // Decoding here makes the cache drop a body that is no picture.
+        parse: (body) => decoder.fromBytes(body as Blob, this.#target, fragment, this.#work),
+      },
+      {
+        event: ({ type }) => type === HttpEventType.ResponseHeader && readable.set(origin, true),
+        next: ({ body, source }, answer, entry) => {
+          isAnswered = true;
+          if (!body) return this.#loadPlainly();
+          if (body.copy && entry) this.#storeCopy(body.copy, entry);
+          const stored = pictureFreshness(answer, entry, call!.query);
+          const isCopy = !!(body.copy || call!.rendition);
+          this.#succeed(body, source, stored, isCopy, entry?.labels);
+        },
+        error: (error) => this.#recover(error, cache !== options.cache),
+        complete: () => isAnswered || this.#end(undefined),
+      },
+      {
+        route: origin === host.origin || trusted.includes(origin) ? undefined : backendRoute,
+        rendition: renditionOf(this.#target),
+        isBackground: true,
+      },
+    );
+    if (!call?.isOver) this.#call = call;
+  }
+
+  #recover(error: NetError, isLastResort: boolean): void {
+    const { host, cache, trusted, isTest } = this.#services;
+    const { origin, scope, options } = this.#request;
+    const query = this.#call?.query;
+    // With no connection, a stale copy may stand in although its original has been evicted.
+    if (this.#target && query && isUnanswered(error) && !isLastResort) {
+      const copy = cache.peek({ ...query, key: query.key + renditionOf(this.#target) });
+      if (copy && mayStandIn(copy, query, { kind: error.kind, reason: '' }, Date.now()))
+        return this.#download({ ...options.cache, mode: 'cache-only' });
+    }
+    // The browser's own cache may hold what a trusted origin sent to another user.
+    const isPersonal = scope !== null && trusted.includes(origin);
+    if (error.kind !== 'network' || host.isOffline || isPersonal || isTest) this.#end(error);
+    else this.#loadPlainly(error);
+  }
+
+  /** Leaves the loading to the browser, in a slot of the queue. `refusal` is why a download failed. */
+  #loadPlainly(refusal?: NetError): void {
+    const { host, config, scheduler, decoder, readable } = this.#services;
+    const { url, origin, fragment, options } = this.#request;
+    const isInline = /^(data|blob):/.test(url);
+    const slot = new Subscription();
+    const fail = (kind: NetErrorKind, reason: string): void =>
+      this.#end(new NetError(kind, reason, { url, attempts: 1 }));
+    const start = (): void => {
+      const timeoutMs = options.timeout ?? config.timeout ?? 30_000;
+      slot.add(host.after(timeoutMs, () => fail('timeout', `no picture in ${timeoutMs} ms`)));
+      decoder.fromUrl(url + fragment, this.#work).then(
+        (decoded) => {
+          slot.unsubscribe();
+          if (!decoded && refusal) return this.#end(refusal);
+          if (!decoded) return fail(isInline ? 'parse' : 'network', 'the browser cannot load it');
+          if (refusal && !readable.has(origin)) readable.set(origin, false);
+          // The app may revoke its own object URL, and that is no business of the cache.
+          const isReusable = options.cache !== false && !url.startsWith('blob:');
+          this.#succeed(decoded, 'network', isReusable ? unstatedFreshness() : undefined);
+        },
+        (error) => fail('too-large', messageOf(error)),
+      );
+    };
+    this.#work.add(slot);
+    if (isInline) return start();
+    const arrival = performance.now();
+    const ticket: Ticket = {
+      origin,
+      arrival,
+      start,
+      priority: this.priority,
+      rank: 0,
+      state: 'idle',
+    };
+    scheduler.update((this.#ticket = ticket), 'ready');
+    slot.add(() => scheduler.update(ticket, 'idle'));
+  }
+
+  /** The copy has the original's labels, freshness and tiers, and its key holds the same user. */
+  #storeCopy(body: Blob, original: Entry): void {
+    const { cache } = this.#services;
+    const { key, answer, labels, bytes } = original;
+    if (cache.log.selectedSince(this.#epoch, labels)) return;
+    cache.put({
+      ...original,
+      key: key + renditionOf(this.#target),
+      answer: { ...answer, body, bytes: body.size },
+      bytes: bytes - answer.bytes + body.size,
+    });
+  }
+
+  #succeed(
+    decoded: Decoded,
+    source: LoadedImage['source'],
+    stored: Stored | undefined,
+    isCopy = false,
+    labels = this.#request.labels,
+  ): void {
+    const { cache, pictures, scope } = this.#services;
+    const request = this.#request;
+    const isSameUser = request.scope === scope.current;
+    if (this.#work.closed || (!isSameUser && request.scope !== null)) return this.#end(undefined);
+    const clients = this.finish();
+    const picture: Picture = {
+      ...decoded,
+      key: request.key,
+      rendition: isCopy ? renditionOf(this.#target) : '',
+      source,
+      labels,
+      stored: isSameUser && !cache.log.selectedSince(this.#epoch, labels) ? stored : undefined,
+      holders: new Set(clients),
+      lifetime: this.#work,
+    };
+    pictures.add(picture);
+    for (const client of clients) client.onResult(picture);
+  }
+
+  #end(error: NetError | undefined): void {
+    const clients = this.finish();
+    this.#work.unsubscribe();
+    const { log } = this.#services.cache;
+    if (error && clients.length && !log.selectedSince(this.#epoch, this.#request.labels))
+      this.#onFailure(error);
+    for (const client of clients) client.onResult(error);
+  }
+}

@@ -1,0 +1,38 @@
+/**
+ * The pixels that a picture needs: enough to `fit` inside limits, or to `cover` a box. 0 leaves a
+ * side open.
+ */
+export type TargetSize = readonly [mode: 'fit' | 'cover', width: number, height: number];
+
+export interface Dimensions {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** Above this, scaling costs more in time and sharpness than it saves in memory. */
+const MAX_FACTOR = 2 / 3;
+
+/** What to scale a picture to, or nothing if it is not much larger than the target. */
+export function scaledSize(
+  { width, height }: Dimensions,
+  target: TargetSize | undefined,
+): Dimensions | undefined {
+  if (!target) return undefined;
+  const factors = [target[1] / width, target[2] / height].filter(Boolean);
+  const factor = target[0] === 'fit' ? Math.min(...factors) : Math.max(...factors);
+  const scale = (side: number): number => Math.round(side * factor) || 1;
+  return factor > 0 && factor <= MAX_FACTOR
+    ? { width: scale(width), height: scale(height) }
+    : undefined;
+}
+
+/** Rounds up in steps of at most a quarter, so that boxes of nearly one size share a scaled copy. */
+export function roundUp(pixels: number): number {
+  const step = 2 ** Math.max(Math.floor(Math.log2(pixels)) - 2, 0);
+  return Math.ceil(pixels / step) * step;
+}
+
+/** Tells a picture's scaled copies apart. The original has the empty name. */
+export function renditionOf(target: TargetSize | undefined): string {
+  return target?.join() ?? '';
+}
