@@ -1,0 +1,13 @@
+import { Injectable, effect, signal } from '@angular/core';
+
+export type AccountId = 'a' | 'b';
+
+/** Who is signed in to this tab. */
+@Injectable({ providedIn: 'root' })
+export class Account {
+  readonly id = signal<AccountId>(sessionStorage.getItem('account') === 'b' ? 'b' : 'a');
+
+  constructor() {
+    effect(() => sessionStorage.setItem('account', this.id()));
+  }
+}

@@ -1,0 +1,11 @@
+import type { Routes } from '@angular/router';
+import { Feed } from './feed/feed';
+import { Wall } from './wall/wall';
+import { Waterfall } from './waterfall/waterfall';
+
+export const routes: Routes = [
+  { path: 'feed', component: Feed, title: 'Feed · simple-net' },
+  { path: 'wall', component: Wall, title: 'Photo wall · simple-net' },
+  { path: 'waterfall', component: Waterfall, title: 'Waterfall · simple-net' },
+  { path: '**', redirectTo: 'feed' },
+];

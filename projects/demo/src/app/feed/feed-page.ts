@@ -1,0 +1,35 @@
+import { ChangeDetectionStrategy, Component, computed, input } from '@angular/core';
+import { netResource } from 'simple-net';
+import { Failure } from '../ui/failure';
+import { type FeedName, pageRequest } from './feed-api';
+import { PostCard } from './post-card';
+
+@Component({
+  selector: 'app-feed-page',
+  imports: [Failure, PostCard],
+  template: `
+    @if (posts.hasValue()) {
+      @for (post of posts.value(); track post.id) {
+        <app-post-card [post]="post" [stale]="posts.stale() && !posts.isLoading()" />
+      }
+    } @else if (posts.error(); as error) {
+      <app-failure heading="These posts did not load" [error]="error" (retry)="posts.reload()" />
+    } @else {
+      @for (row of rows(); track row) {
+        <div class="skeleton"></div>
+      }
+    }
+  `,
+  styleUrl: './feed-page.css',
+  changeDetection: ChangeDetectionStrategy.OnPush,
+  host: { '[style.--rows]': 'size()', '[attr.aria-busy]': 'posts.isLoading()' },
+})
+export class FeedPage {
+  readonly feed = input.required<FeedName>();
+  readonly page = input.required<number>();
+  /** How many posts to keep room for. */
+  readonly size = input.required<number>();
+
+  protected readonly posts = netResource(() => pageRequest(this.feed(), this.page()));
+  protected readonly rows = computed(() => Array.from({ length: this.size() }, (_, row) => row));
+}

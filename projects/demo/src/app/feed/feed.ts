@@ -1,0 +1,43 @@
+import { ScrollingModule } from '@angular/cdk/scrolling';
+import { ChangeDetectionStrategy, Component, computed, signal } from '@angular/core';
+import { netResource } from 'simple-net';
+import { Choice } from '../ui/choice';
+import { Failure } from '../ui/failure';
+import { Notice } from '../ui/notice';
+import { type FeedName, PAGE_SIZE, summaryRequest } from './feed-api';
+import { FeedPage } from './feed-page';
+
+/** Scrolls through pages, not posts: each page in view loads itself, and cancels when it leaves. */
+@Component({
+  selector: 'app-feed',
+  imports: [Choice, Failure, FeedPage, Notice, ScrollingModule],
+  templateUrl: './feed.html',
+  styles: `
+    cdk-virtual-scroll-viewport {
+      outline-offset: -2px;
+    }
+  `,
+  changeDetection: ChangeDetectionStrategy.OnPush,
+  host: { class: 'route', '[style.--row-height.px]': 'rowHeight' },
+})
+export class Feed {
+  protected readonly rowHeight = 172;
+  protected readonly pageHeight = this.rowHeight * PAGE_SIZE;
+  protected readonly feeds = [
+    { value: 'all', label: 'All' },
+    { value: 'liked', label: 'Liked' },
+  ] as const;
+
+  protected readonly feed = signal<FeedName>('all');
+  protected readonly summary = netResource(() => summaryRequest(this.feed()));
+  protected readonly total = computed(() =>
+    this.summary.hasValue() ? this.summary.value().total : 0,
+  );
+  protected readonly pages = computed(() =>
+    Array.from({ length: Math.ceil(this.total() / PAGE_SIZE) }, (_, page) => page),
+  );
+
+  protected sizeOf(page: number): number {
+    return Math.min(PAGE_SIZE, this.total() - page * PAGE_SIZE);
+  }
+}

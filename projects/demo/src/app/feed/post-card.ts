@@ -1,0 +1,33 @@
+import { ChangeDetectionStrategy, Component, input } from '@angular/core';
+import { NetworkImage } from 'simple-net';
+import type { Post } from './feed-api';
+import { LikeButton } from './like-button';
+
+@Component({
+  selector: 'app-post-card',
+  imports: [LikeButton, NetworkImage],
+  template: `
+    @if (post().photo; as photo) {
+      <img class="photo" [networkImage]="photo.url" [alt]="photo.title" />
+    }
+    <div>
+      <p class="byline">
+        <b>{{ post().channel }}</b> · No. {{ post().id }}
+        @if (stale()) {
+          <span class="stale">Saved copy</span>
+        }
+      </p>
+      <h2>{{ post().title }}</h2>
+      <p class="text">{{ post().text }}</p>
+      <app-like-button [post]="post()" />
+    </div>
+  `,
+  styleUrl: './post-card.css',
+  changeDetection: ChangeDetectionStrategy.OnPush,
+  host: { role: 'article', '[attr.aria-label]': '"Post " + post().id' },
+})
+export class PostCard {
+  readonly post = input.required<Post>();
+  /** Whether the post is a stored copy that the server could not confirm. */
+  readonly stale = input.required<boolean>();
+}

@@ -1,0 +1,39 @@
+import { DecimalPipe } from '@angular/common';
+import { ChangeDetectionStrategy, Component, computed, input } from '@angular/core';
+import { layOut } from './timeline-layout';
+import type { Trace } from './trace';
+
+/** A lane for each priority, and in it a bar for each request, pale while the request waits. */
+@Component({
+  selector: 'app-timeline',
+  imports: [DecimalPipe],
+  template: `
+    @for (lane of layout().lanes; track lane.priority) {
+      <span>{{ lane.priority }}</span>
+      <div class="lane" [style.--rows]="lane.rows">
+        @for (bar of lane.bars; track bar.trace.id) {
+          <i
+            [attr.data-outcome]="bar.trace.outcome"
+            [title]="bar.trace.method + ' ' + bar.trace.path"
+            [style.--row]="bar.row"
+            [style.--waited.%]="bar.waited"
+            [style.left.%]="bar.left"
+            [style.width.%]="bar.width"
+          ></i>
+        }
+      </div>
+    }
+    <p>
+      <span>pale: waiting to be sent</span
+      ><span>{{ layout().span / 1000 | number: '1.1-1' }} s</span>
+    </p>
+  `,
+  styleUrl: './timeline.css',
+  changeDetection: ChangeDetectionStrategy.OnPush,
+  host: { role: 'img', 'aria-label': 'Timeline of requests by priority and source' },
+})
+export class Timeline {
+  readonly traces = input.required<readonly Trace[]>();
+
+  protected readonly layout = computed(() => layOut(this.traces(), Date.now()));
+}
