@@ -28,7 +28,8 @@ export interface CacheInvalidation {
 
 /**
  * The persistent tier: IndexedDB, unless it is swapped with `{ provide: CacheStore, useClass: ... }`.
- * A store keeps its own byte budget. Any method may throw, reject or hang without failing a request.
+ * A store keeps its own byte budget, and applies changes in the order of the calls. Any method may
+ * throw, reject or hang without failing a request.
  */
 @Injectable({ providedIn: 'root', useFactory: () => inject(IndexedDbStore) })
 export abstract class CacheStore {

@@ -105,7 +105,12 @@ export class DiskWriter {
     this.#touched.clear();
     try {
       for (const invalidation of invalidations) {
-        await call(store.invalidate(invalidation));
+        // Marking needs room and a readable record. Where it fails, removing keeps the line moving.
+        await call(
+          store
+            .invalidate(invalidation)
+            .catch(() => store.invalidate({ ...invalidation, soft: false })),
+        );
         this.journal.confirm(invalidation);
       }
       if (touched.length) await call(store.touch(touched));

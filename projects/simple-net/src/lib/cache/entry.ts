@@ -1,8 +1,11 @@
 import type { Answer } from '../request/answer';
-import { filterHeaders } from '../request/header-map';
+import { filterHeaders, listOf } from '../request/header-map';
 import { digestOf, type CacheQuery } from './cache-query';
-import type { Freshness } from './freshness';
-import type { Keeping } from './storability';
+import { freshnessOf, type Freshness } from './freshness';
+import { keepingOf, storedHeaders, type Keeping } from './storability';
+
+/** Roughly what an entry's own objects take. */
+const ENTRY_OVERHEAD_BYTES = 256;
 
 /** A stored response. */
 export interface Entry {
@@ -20,11 +23,44 @@ export interface Entry {
   readonly keeping: Keeping;
   /** The body and all that is kept beside it. */
   readonly bytes: number;
-  /** The invalidation epoch when it was requested; 0 when it came from disk. */
-  readonly epoch: number;
+  /** The invalidation epoch when it was requested. Unknown for one that came from disk. */
+  readonly epoch?: number;
 }
 
-export function variantOf(query: CacheQuery, vary: Entry['vary']): string {
+/** The entry for an answer, if any of the queries that shared it lets it be stored. */
+export function createEntry(
+  answer: Answer,
+  queries: readonly CacheQuery[],
+  labels: readonly string[],
+  epoch: number,
+  isVaryHidden: boolean,
+): Entry | undefined {
+  const freshness = freshnessOf(answer);
+  const query = queries.find((candidate) => keepingOf(answer, freshness, candidate));
+  if (!query) return undefined;
+  const keeping = keepingOf(answer, freshness, query)!;
+  // A caller's `persist: false` binds the others.
+  const persists = queries.every(({ options }) => options.persist !== false);
+
+  const { key, headersDigest, asksToStore } = query;
+  const vary = isVaryHidden || asksToStore ? null : listOf(answer.headers['vary']);
+  const headers = storedHeaders(answer.headers);
+  return {
+    key,
+    variant: variantOf(query, vary),
+    vary,
+    headersDigest,
+    labels,
+    invalidated: false,
+    answer: { ...answer, headers },
+    freshness,
+    keeping: keeping === 'disk' && !persists ? 'memory' : keeping,
+    bytes: answer.bytes + JSON.stringify([key, headers, labels]).length + ENTRY_OVERHEAD_BYTES,
+    epoch,
+  };
+}
+
+function variantOf(query: CacheQuery, vary: Entry['vary']): string {
   if (!vary || !query.headersDigest) return query.headersDigest;
   return digestOf(filterHeaders(query.headers, (name) => vary.includes(name)));
 }

@@ -3,21 +3,17 @@ import { Subject } from 'rxjs';
 import { Host } from '../core/host';
 import { CONFIG, TEST_MODE, cacheSettings } from '../core/settings';
 import type { Answer } from '../request/answer';
-import { listOf } from '../request/header-map';
 import type { CacheQuery } from './cache-query';
 import type { CacheInvalidation } from './cache-store';
 import { within } from './deadline';
 import { STORAGE_PATIENCE_MS } from './disk-reader';
 import { DiskTier } from './disk-tier';
-import { selectEntry, variantOf, type Entry } from './entry';
-import { freshnessOf } from './freshness';
-import { isInvalidation, urlLabel } from './invalidation';
+import { createEntry, selectEntry, type Entry } from './entry';
+import { isInvalidation, isTagLabel, survivorOf, urlLabel } from './invalidation';
 import { InvalidationLog } from './invalidation-log';
 import { MemoryTier } from './memory-tier';
-import { keepingOf, storedHeaders, supersedes } from './storability';
+import { supersedes } from './storability';
 
-/** Roughly what an entry's own objects take. */
-const ENTRY_OVERHEAD_BYTES = 256;
 /** Bounds an entry whose callers each bring a tag of their own. */
 const MAX_LABELS = 256;
 
@@ -47,12 +43,16 @@ export class HttpCache {
     if (!host.isBrowser || inject(TEST_MODE)) return;
 
     if (diskBytes) this.disk = new DiskTier(this.log, (bytes) => this.#diskBytes.set(bytes));
-    const channel = (this.#otherTabs = new BroadcastChannel(`${name}:invalidations`));
-    host.run(false, () => {
-      // Also on disk: this tab may have stored a response after the other one cleaned up.
-      channel.onmessage = ({ data }): unknown => isInvalidation(data) && this.#announce(data);
-    });
-    host.onDestroy(() => channel.close());
+    try {
+      const channel = (this.#otherTabs = new BroadcastChannel(`${name}:invalidations`));
+      host.run(false, () => {
+        // Also on disk: this tab may have stored a response after the other one cleaned up.
+        channel.onmessage = ({ data }): unknown => isInvalidation(data) && this.#announce(data);
+      });
+      host.onDestroy(() => channel.close());
+    } catch {
+      // A browser that refuses storage may refuse this too, and simulated DOMs lack it.
+    }
   }
 
   /** The entry in memory for a query, whatever its age. */
@@ -70,12 +70,10 @@ export class HttpCache {
 
   /** Notes a hit. From now on, the query's tags find the entry too. */
   use(entry: Entry, query: CacheQuery): void {
-    if (query.labels.every((label) => entry.labels.includes(label))) {
-      this.#memory.touch(entry.key);
-      if (entry.keeping === 'disk') this.disk?.writer.touch(entry);
-    } else {
-      this.put({ ...entry, labels: [...new Set([...entry.labels, ...query.labels])] });
-    }
+    const tags = newTags(entry, query);
+    if (tags.length) return this.put({ ...entry, labels: [...entry.labels, ...tags] });
+    this.#memory.touch(entry.key);
+    if (entry.keeping === 'disk') this.disk?.writer.touch(entry);
   }
 
   /**
@@ -99,7 +97,8 @@ export class HttpCache {
     if (latestTime > answer.requestTime && latestTime <= answer.responseTime) return undefined;
     if (latest && latest.answer.status < 500 && !supersedes(answer.status)) return undefined;
 
-    const entry = this.#toEntry(answer, queries, labels, epoch);
+    const isVaryHidden = this.#host.isBrowser && !answer.url.startsWith(`${this.#host.origin}/`);
+    const entry = createEntry(answer, queries, labels, epoch, isVaryHidden);
     if (entry) this.put(entry, latest);
     else if (latest) this.#retire(latest);
     return entry;
@@ -135,47 +134,14 @@ export class HttpCache {
     if (!entry) return undefined;
     const { ttl, mode } = query.options;
     if (entry.keeping === 'ttl-only' && !ttl && mode !== 'cache-only') return undefined;
-    // An invalidation of one of the query's tags did not find an entry that was stored without it.
-    const missing = query.labels.filter((label) => !entry.labels.includes(label));
-    if (!missing.length) return entry;
-    return entry.labels.length > MAX_LABELS || this.log.selectedSince(entry.epoch, missing)
-      ? undefined
-      : entry;
-  }
-
-  #toEntry(
-    answer: Answer,
-    queries: readonly CacheQuery[],
-    labels: string[],
-    epoch: number,
-  ): Entry | undefined {
-    const freshness = freshnessOf(answer);
-    // A caller's `persist: false` binds the others.
-    const persist = queries.every(({ options }) => options.persist !== false);
-    const query = queries.find((candidate) => keepingOf(answer, freshness, candidate));
-    if (!query) return undefined;
-    const keeping = keepingOf(answer, freshness, query)!;
-
-    const isVaryHidden = this.#host.isBrowser && !answer.url.startsWith(`${this.#host.origin}/`);
-    const vary = isVaryHidden || query.asksToStore ? null : listOf(answer.headers['vary']);
-    const headers = storedHeaders(answer.headers);
-    return {
-      key: query.key,
-      variant: variantOf(query, vary),
-      vary,
-      headersDigest: query.headersDigest,
-      labels,
-      invalidated: false,
-      answer: { ...answer, headers },
-      freshness,
-      keeping: keeping === 'disk' && !persist ? 'memory' : keeping,
-      bytes:
-        answer.bytes +
-        JSON.stringify([headers, labels]).length +
-        query.key.length +
-        ENTRY_OVERHEAD_BYTES,
-      epoch,
-    };
+    const labels = newTags(entry, query);
+    if (!labels.length) return entry;
+    if (entry.labels.length > MAX_LABELS) return undefined;
+    // Invalidating these tags did not find the entry. The log tells if that happened, but only for
+    // the life of this page, so an entry from disk needs the server's word.
+    const invalidated = entry.invalidated || entry.epoch === undefined;
+    const left = survivorOf({ labels, invalidated }, this.log.since(entry.epoch ?? 0));
+    return left && { ...entry, invalidated: left.invalidated };
   }
 
   /** Keeps an entry in the tiers that it may be in. */
@@ -204,4 +170,8 @@ export class HttpCache {
   #showUsage(): void {
     untracked(() => this.#memoryBytes.set(this.#memory.bytes));
   }
+}
+
+function newTags(entry: Entry, query: CacheQuery): string[] {
+  return query.labels.filter((label) => isTagLabel(label) && !entry.labels.includes(label));
 }

@@ -1,38 +1,16 @@
 import { Injectable, inject } from '@angular/core';
-import { openDB, type DBSchema, type IDBPDatabase, type IDBPTransaction } from 'idb';
+import type { IDBPTransaction } from 'idb';
 import { Host } from '../core/host';
 import { CONFIG, cacheSettings } from '../core/settings';
 import type { CacheInvalidation, CacheRecord, CacheStore } from './cache-store';
+import { Database, type LedgerLine, type Schema, type Totals } from './database';
 import { isEverything } from './invalidation';
-
-/** A record's bookkeeping. It stands apart so that pruning and invalidating read no bodies. */
-interface LedgerLine {
-  readonly id: string;
-  readonly labels: readonly string[];
-  readonly bytes: number;
-  /** The `clock` of its last use. */
-  readonly used: number;
-}
-
-interface Totals {
-  bytes: number;
-  /** Counts uses. Unlike the time of day it never goes back, and all tabs share it. */
-  clock: number;
-}
-
-interface Schema extends DBSchema {
-  records: { key: string; value: CacheRecord };
-  ledger: { key: string; value: LedgerLine; indexes: { labels: string; used: number } };
-  totals: { key: number; value: Totals };
-}
 
 type Stores = ('records' | 'ledger' | 'totals')[];
 type Change = IDBPTransaction<Schema, Stores, 'readwrite'>;
 
-const DATABASE_VERSION = 1;
 const ALL_STORES: Stores = ['records', 'ledger', 'totals'];
 const MAX_VARIANTS = 64;
-const OPEN_PATIENCE_MS = 5000;
 /** Pruning goes down to this part of the budget, so that it is not due again with the next write. */
 export const PRUNED_SHARE = 0.9;
 
@@ -43,27 +21,28 @@ const startingWith = (prefix: string): IDBKeyRange => IDBKeyRange.bound(prefix, 
 @Injectable({ providedIn: 'root' })
 export class IndexedDbStore implements CacheStore {
   readonly #settings = cacheSettings(inject(CONFIG));
-  readonly #host = inject(Host);
-  #connection: Promise<IDBPDatabase<Schema>> | undefined;
+  readonly #database = new Database(inject(Host), this.#settings.name);
   #sharedRead: Promise<IDBPTransaction<Schema, ['records']>> | undefined;
 
-  constructor() {
-    this.#host.onDestroy(() => this.#disconnect());
-  }
-
   async read(key: string): Promise<CacheRecord[]> {
-    this.#sharedRead ??= this.#begin((database) => database.transaction('records')).finally(
-      () => (this.#sharedRead = undefined),
-    );
+    this.#sharedRead ??= this.#database
+      .begin((database) => database.transaction('records'))
+      .finally(() => (this.#sharedRead = undefined));
     return (await this.#sharedRead).store.getAll(startingWith(key), MAX_VARIANTS);
   }
 
   async write(records: readonly CacheRecord[]): Promise<void> {
     try {
       await this.#put(records);
-    } catch {
-      // A full disk may show only as an aborted transaction.
-      await this.#change(ALL_STORES, (change, totals) => prune(change, totals, totals.bytes / 2));
+    } catch (error) {
+      // A full disk may show only as an aborted transaction. Room is no cure for a value that cannot
+      // be cloned, nor for a batch that outweighs all that is stored.
+      if ((error as Error | null)?.name === 'DataCloneError') throw error;
+      const bytes = records.reduce((sum, record) => sum + record.bytes, 0);
+      await this.#change(
+        ALL_STORES,
+        async (change, totals) => bytes > totals.bytes || prune(change, totals, totals.bytes / 2),
+      );
       await this.#put(records);
     }
   }
@@ -87,17 +66,17 @@ export class IndexedDbStore implements CacheStore {
       const ranges = [...invalidation.labels, ...invalidation.prefixes.map(startingWith)];
       const found = await Promise.all(ranges.map((range) => ledger.index('labels').getAll(range)));
       const lines = new Map(found.flat().map((line) => [line.id, line]));
-      if (!invalidation.soft) return remove(change, totals, [...lines.values()]);
-      const mark = async (id: string): Promise<unknown> => {
-        const record = await records.get(id);
-        return record && records.put({ ...record, invalidated: true }, id);
+      const apply = async (line: LedgerLine): Promise<unknown> => {
+        if (!invalidation.soft) return remove(change, totals, line);
+        const record = await records.get(line.id);
+        return record && records.put({ ...record, invalidated: true }, line.id);
       };
-      return Promise.all([...lines.keys()].map(mark));
+      return Promise.all([...lines.values()].map(apply));
     });
   }
 
   async usage(): Promise<number> {
-    const { store } = await this.#begin((database) => database.transaction('totals'));
+    const { store } = await this.#database.begin((database) => database.transaction('totals'));
     return (await store.get(0))?.bytes ?? 0;
   }
 
@@ -114,7 +93,7 @@ export class IndexedDbStore implements CacheStore {
       };
       await Promise.all(records.map(put));
       const { diskBytes } = this.#settings;
-      if (totals.bytes > diskBytes) await prune(change, totals, diskBytes * PRUNED_SHARE);
+      if (!(totals.bytes <= diskBytes)) await prune(change, totals, diskBytes * PRUNED_SHARE);
     });
   }
 
@@ -123,7 +102,7 @@ export class IndexedDbStore implements CacheStore {
     stores: Stores,
     work: (change: Change, totals: Totals) => Promise<unknown>,
   ): Promise<void> {
-    const change = await this.#begin((database) =>
+    const change = await this.#database.begin((database) =>
       database.transaction(stores, 'readwrite', { durability: 'relaxed' }),
     );
     try {
@@ -141,79 +120,23 @@ export class IndexedDbStore implements CacheStore {
     }
     await change.done;
   }
-
-  /** Starts a transaction, on a new connection if the old one was closed under us. */
-  async #begin<T extends { done: Promise<void> }>(
-    start: (database: IDBPDatabase<Schema>) => T,
-  ): Promise<T> {
-    const connection = this.#connect();
-    const database = await connection;
-    let transaction: T;
-    try {
-      transaction = start(database);
-    } catch {
-      if (this.#connection === connection) this.#disconnect();
-      transaction = start(await this.#connect());
-    }
-    // Its failure also reaches whoever made a request in it.
-    transaction.done.catch(() => undefined);
-    if (this.#host.isDestroyed) this.#disconnect();
-    return transaction;
-  }
-
-  #connect(): Promise<IDBPDatabase<Schema>> {
-    if (this.#connection) return this.#connection;
-    const connection = openDB<Schema>(this.#settings.name, DATABASE_VERSION, {
-      upgrade(database) {
-        database.createObjectStore('records');
-        database.createObjectStore('totals');
-        const ledger = database.createObjectStore('ledger', { keyPath: 'id' });
-        ledger.createIndex('labels', 'labels', { multiEntry: true });
-        ledger.createIndex('used', 'used');
-      },
-      // Another tab is upgrading or deleting the database.
-      blocking: (_from, _to, event) => (event.target as IDBDatabase).close(),
-    });
-    const forget = (): void => {
-      if (this.#connection === connection) this.#disconnect();
-    };
-    // An open that fails or never answers must not be the last one tried.
-    const cancel = this.#host.after(
-      OPEN_PATIENCE_MS,
-      () => (this.#sharedRead = this.#connection = undefined),
-    );
-    connection.catch(forget).finally(cancel);
-    return (this.#connection = connection);
-  }
-
-  #disconnect(): void {
-    this.#connection?.then(
-      (database) => database.close(),
-      () => undefined,
-    );
-    this.#connection = undefined;
-  }
 }
 
-/** Removes the least recently used records. */
+/** Removes the least recently used records. A total that is damaged (`NaN`) removes them all. */
 async function prune(change: Change, totals: Totals, targetBytes: number): Promise<void> {
-  while (totals.bytes > targetBytes) {
+  const fits = (): boolean => totals.bytes <= targetBytes;
+  while (!fits()) {
     const oldest = await change.objectStore('ledger').index('used').getAll(null, 200);
-    let count = 0;
-    for (let left = totals.bytes; left > targetBytes && count < oldest.length; count++)
-      left -= oldest[count].bytes;
-    await remove(change, totals, oldest.slice(0, count));
-    // A damaged line must not keep this going.
-    if (!count || Number.isNaN(totals.bytes)) totals.bytes = 0;
+    if (!oldest.length) {
+      totals.bytes = 0;
+      return;
+    }
+    await Promise.all(oldest.map((line) => fits() || remove(change, totals, line)));
   }
 }
 
-function remove(change: Change, totals: Totals, lines: readonly LedgerLine[]): Promise<unknown> {
-  return Promise.all(
-    lines.map(async ({ id, bytes }) => {
-      totals.bytes -= bytes;
-      await change.objectStore('records').delete(id);
-      return change.objectStore('ledger').delete(id);
-    }),
-  );
+async function remove(change: Change, totals: Totals, { id, bytes }: LedgerLine): Promise<void> {
+  totals.bytes -= bytes;
+  await change.objectStore('records').delete(id);
+  await change.objectStore('ledger').delete(id);
 }

@@ -1,7 +1,9 @@
+import { TEXTS } from '../request/option-rules';
 import type { CacheInvalidation } from './cache-store';
 
 export const urlLabel = (url: string): string => `url:${url}`;
 export const tagLabel = (tag: string): string => `tag:${tag}`;
+export const isTagLabel = (label: string): boolean => label.startsWith('tag:');
 
 export const EVERYTHING: CacheInvalidation = { labels: [], prefixes: [''], soft: false };
 
@@ -32,6 +34,7 @@ export function survivorOf<T extends { labels: readonly string[]; invalidated: b
 
 /** For what arrives from another tab or from storage. */
 export function isInvalidation(value: unknown): value is CacheInvalidation {
+  const [isTexts] = TEXTS;
   const { labels, prefixes } = Object(value) as CacheInvalidation;
-  return Array.isArray(labels) && Array.isArray(prefixes);
+  return isTexts(labels) && isTexts(prefixes);
 }

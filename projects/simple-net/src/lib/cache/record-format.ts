@@ -1,4 +1,5 @@
 import type { Answer } from '../request/answer';
+import { TEXTS } from '../request/option-rules';
 import type { CacheRecord } from './cache-store';
 import type { Entry } from './entry';
 import { freshnessOf } from './freshness';
@@ -29,20 +30,18 @@ export async function toRecord(entry: Entry, diskKey: string): Promise<CacheReco
 export function toEntry(record: CacheRecord, key: string): Entry {
   const { variant, labels, bytes, invalidated } = record;
   const { version, vary, headersDigest, blobType, ...stored } = Object(record.value) as StoredValue;
+  const [isTexts] = TEXTS;
   const numbers = [bytes, stored.bytes, stored.status, stored.requestTime, stored.responseTime];
   const isWhole =
     version === FORMAT_VERSION &&
     'body' in stored &&
     numbers.every(Number.isFinite) &&
-    labels?.length > 0 &&
     [
-      variant,
-      headersDigest,
-      stored.url,
-      ...labels,
-      ...(vary ?? []),
-      ...Object.values(stored.headers),
-    ].every((text) => typeof text === 'string') &&
+      labels,
+      vary ?? [],
+      [variant, headersDigest, stored.url, labels[0]],
+      Object.values(stored.headers),
+    ].every(isTexts) &&
     (blobType === undefined || stored.body instanceof ArrayBuffer);
   if (!isWhole) throw new Error('a stored record is damaged or has an unknown format');
 
@@ -62,6 +61,5 @@ export function toEntry(record: CacheRecord, key: string): Entry {
     freshness,
     keeping: 'disk',
     bytes,
-    epoch: 0,
   };
 }

@@ -52,7 +52,7 @@ export function keepingOf(
   const isUseful = lifetimeMs > 0 || mayBeStale || 'etag' in headers || 'last-modified' in headers;
   if (!isAskedFor && (!isCacheable || !isUseful || answer.redirected)) return undefined;
 
-  return query.options.persist === false || answer.form === 'instances' ? 'memory' : 'disk';
+  return answer.form === 'instances' ? 'memory' : 'disk';
 }
 
 /** Whether a response shows that the stored one is out of date, and not just a passing fault. */
