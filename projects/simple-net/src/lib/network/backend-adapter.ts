@@ -28,6 +28,8 @@ export class BackendAdapter {
   /** First path segments that look local, but that an interceptor or a redirect sends elsewhere. */
   readonly #foreignRoutes = new Set<string>();
 
+  #hasWarned?: boolean;
+
   readonly kind: BackendKind =
     this.#backend instanceof FetchBackend
       ? 'fetch'
@@ -47,8 +49,19 @@ export class BackendAdapter {
         withCredentials: request.withCredentials || request.credentials === 'include',
       });
       const url = resolveUrl(request.url, this.#host.baseUrl);
-      if (!request.cache || url?.origin !== this.#host.origin) return send(plain);
-      return this.#pastBrowserCache(plain, url.pathname.split('/')[1], send);
+      if (!request.cache || !url?.protocol.startsWith('http')) return send(plain);
+      const route = url.pathname.split('/')[1];
+      const isLocal = url.origin === this.#host.origin;
+      if (typeof ngDevMode !== 'undefined' && ngDevMode && !this.#hasWarned) {
+        this.#hasWarned = !isLocal || this.#foreignRoutes.has(route);
+        if (this.#hasWarned) {
+          console.warn(
+            "simple-net: XHR cannot bypass the browser's cache for another origin, so a read may " +
+              "get an invalidated response or a former user's. Use provideHttpClient(withFetch()).",
+          );
+        }
+      }
+      return isLocal ? this.#pastBrowserCache(plain, route, send) : send(plain);
     };
   }
 
@@ -59,10 +72,14 @@ export class BackendAdapter {
    * header counts only if it came from another origin.
    */
   #pastBrowserCache(plain: HttpRequest<unknown>, route: string, send: HttpHandlerFn): Events {
-    // Angular's transfer cache skips a request that has `Cache-Control: no-cache`.
-    const pragmaOnly = plain.transferCache !== false || plain.headers.has('cache-control');
+    // Chromium goes by `Pragma`. Firefox would still revalidate its copy, which may be another
+    // user's, unless it sees `no-store`. Angular's transfer cache skips a request that says that.
+    const control = `${plain.headers.getAll('cache-control') ?? 'no-cache'}, no-store`;
     const marked = plain.clone({
-      setHeaders: { Pragma: 'no-cache', ...(!pragmaOnly && { 'Cache-Control': 'no-cache' }) },
+      setHeaders: {
+        Pragma: 'no-cache',
+        ...(plain.transferCache === false && { 'Cache-Control': control }),
+      },
     });
 
     const plainIfForeign = (local: unknown): Events => {

@@ -10,6 +10,7 @@ import { isUnanswered, type Answer, type Failure } from '../request/answer';
 import type { Priority } from '../request/net-request';
 import type { PreparedRequest } from '../request/prepared-request';
 import type { Call } from './call';
+import type { Dispatch } from './outgoing';
 import type { QueueServices } from './queue-services';
 import { invalidationAfter } from './write-invalidation';
 
@@ -29,8 +30,8 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
   #isRequested = false;
   /** The response may come from the server-rendered page, whose age is unknown. */
   #isHydrating = false;
-  /** The entry that the running attempt asks about. */
-  #validated: Entry | undefined;
+  /** The running attempt's. */
+  #dispatch: Dispatch | undefined;
   #mayValidate = true;
 
   /** `checkScope` takes the calls of a former user out of their flights. */
@@ -83,8 +84,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
     const reloads = leader.query?.options.mode === 'reload';
     const stored = this.#mayValidate && !reloads ? this.#stored(leader) : undefined;
     const transfers = host.isBrowser ? this.#isHydrating : hydration.transfers(leader);
-    const { http, validated } = outgoing.build(leader, stored, this.priority, transfers);
-    this.#validated = validated;
+    const { http } = (this.#dispatch = outgoing.build(leader, stored, this.priority, transfers));
     return { http, stack: leader.route.stack, request: leader.request, inZone: leader.inZone };
   }
 
@@ -108,7 +108,9 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
     const [leader] = this.members;
     if (!leader) return;
 
-    const validated = this.#validated?.answer;
+    const foreignRead = this.#dispatch?.foreignRead;
+    if (foreignRead) foreignRead.isAnswered = outcome.type === 'success';
+    const validated = this.#dispatch?.validated?.answer;
     const refreshed =
       validated && outcome.answer?.status === 304 ? refresh(validated, outcome.answer) : undefined;
     // The 304 is about another response, or an interceptor has swallowed or replaced it.

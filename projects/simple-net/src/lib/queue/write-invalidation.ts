@@ -1,6 +1,6 @@
 import type { CacheInvalidation } from '../cache/cache-store';
 import { tagLabel, urlLabel } from '../cache/invalidation';
-import { isSuccess, type Answer } from '../request/answer';
+import type { Answer } from '../request/answer';
 import type { PreparedRequest } from '../request/prepared-request';
 import { resolveUrl } from '../request/url';
 
@@ -13,8 +13,9 @@ export function invalidationAfter(
   answer: Answer | undefined,
 ): CacheInvalidation | undefined {
   const soft = !answer || answer.status === 502 || answer.status === 504;
-  if (/^(GET|HEAD|OPTIONS|QUERY)$/.test(method) || !(soft || isSuccess(answer.status)))
-    return undefined;
+  // A redirect is no error either, whatever its target answers.
+  const isRefused = !soft && answer.status >= 400 && !answer.redirected;
+  if (isRefused || /^(GET|HEAD|OPTIONS|QUERY)$/.test(method)) return undefined;
 
   const urls = [url];
   if (options.cache && options.cache.key) urls.push(options.cache.key);
