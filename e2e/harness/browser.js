@@ -1,0 +1,55 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { chromium } from 'playwright-core';
+import { CHROMIUM_FLAGS, findBrowser } from '../../tools/browsers.js';
+
+/**
+ * Starts Chromium on a profile folder. It runs in a process group of its own, so that `kill` ends
+ * all of it at once, as a crash would. `errors` lists what was uncaught in any tab.
+ */
+export async function startBrowser(profile) {
+  const flags = ['--headless', '--remote-debugging-port=0', `--user-data-dir=${profile}`];
+  const child = spawn(findBrowser('chromium'), [...CHROMIUM_FLAGS, ...flags, 'about:blank'], {
+    detached: true,
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  const exited = once(child, 'exit');
+  const killGroup = () => {
+    if (child.exitCode === null && !child.signalCode) process.kill(-child.pid, 'SIGKILL');
+  };
+  process.once('exit', killGroup);
+  exited.then(() => process.off('exit', killGroup));
+
+  const browser = await chromium.connectOverCDP(await debuggerAddress(child.stderr));
+  const [context] = browser.contexts();
+  const errors = [];
+  context.on('weberror', (event) => errors.push(event.error().message));
+
+  return {
+    errors,
+    /** Opens the harness page. Without `options` (see page.js), the library is not started. */
+    async openTab(url, options) {
+      const tab = await context.newPage();
+      await tab.goto(url);
+      if (options) await tab.evaluate((given) => globalThis.startHarness(given), options);
+      return tab;
+    },
+    async kill() {
+      killGroup();
+      await exited;
+    },
+  };
+}
+
+async function debuggerAddress(output) {
+  const lines = [];
+  for await (const line of createInterface(output)) {
+    const address = /ws:\/\/\S+/.exec(line)?.[0];
+    lines.push(line);
+    if (!address) continue;
+    setImmediate(() => output.resume());
+    return address;
+  }
+  throw new Error(`Chromium did not start:\n${lines.join('\n')}`);
+}
