@@ -34,7 +34,7 @@ export function decodeExactly(
   return send(request).pipe(
     concatMap((event) => {
       if (!(event instanceof HttpResponse)) return of(event);
-      const charset = declaredCharset(event.headers.get('content-type'));
+      const charset = declaredCharset(contentTypeOf(event));
       if (backend === 'fetch' && charset !== 'utf-8' && holds(event.body, /[\x80-\uffff]/)) {
         throw unreadable(
           event,
@@ -52,7 +52,7 @@ function decodeBytes(events: Events, type: 'json' | 'text'): Events {
   return events.pipe(
     catchError((error: unknown) => {
       if (!(error instanceof HttpErrorResponse && error.error instanceof ArrayBuffer)) throw error;
-      throw unreadable(error, decodeLeniently(error.error, error.headers.get('content-type')));
+      throw unreadable(error, decodeLeniently(error.error, contentTypeOf(error)));
     }),
     map((event) => {
       if (!(event instanceof HttpResponse && event.body instanceof ArrayBuffer)) return event;
@@ -83,10 +83,16 @@ function confirm(response: HttpResponse<unknown>, secondReading: Events): Events
 
 function textOf(response: HttpResponse<ArrayBuffer>): string {
   try {
-    return decodeText(response.body!, response.headers.get('content-type'));
+    return decodeText(response.body!, contentTypeOf(response));
   } catch (error) {
     throw unreadable(response, error);
   }
+}
+
+/** Angular warns when a response from a server render is asked for a header that it has dropped. */
+function contentTypeOf({ headers }: HttpResponseBase): string | null {
+  const name = headers.keys().find((key) => /^content-type$/i.test(key));
+  return name ? headers.get(name) : null;
 }
 
 function holds(body: unknown, pattern: RegExp): boolean {

@@ -89,6 +89,8 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
   }
 
   onEvent(event: HttpEvent<unknown>): void {
+    // Only the network has events: the page did not hold the response after all.
+    this.#isHydrating = false;
     for (const call of this.members) call.progress(event);
   }
 

@@ -51,6 +51,8 @@ export class Hydration {
     // Not even a digest of a user's name or credentials goes into the page unasked.
     const isAnonymous = call.scope === null && !headers['authorization'] && !headers['cookie'];
     if (!isRead || !(options.transferCache ?? isAnonymous)) return false;
+    // Angular would hand it over empty.
+    if (responseType === 'blob') return false;
 
     // The server may reach the API at another origin, and Angular ignores the order of parameters.
     const parts = writtenUrl.replace(/^\w+:\/\/[^/]*/, '').split(/[?&]/);

@@ -59,6 +59,11 @@ export class Outgoing {
       else if (isForeign && call.query) [cache, foreignRead] = this.#readForeign(call, stored);
       else cache = 'no-store';
     }
+    // The stacks read text as bytes, so its charset must reach the browser too.
+    const transferOptions =
+      !template && responseType === 'text'
+        ? { includeHeaders: ['content-type'] }
+        : template?.transferCache;
     const http = new HttpRequest(method, options.url, body, {
       ...template,
       params,
@@ -70,7 +75,7 @@ export class Outgoing {
       credentials: options.credentials,
       priority: HINTS[priority],
       timeout: undefined,
-      transferCache: transfers || !isRead ? template?.transferCache : false,
+      transferCache: transfers || !isRead ? transferOptions : false,
       // Progress enforces the size limit. On XHR, it costs a request with a body a preflight.
       reportProgress:
         !this.#isXhr || body === null || !!options.onProgress || template?.reportProgress,

@@ -5,8 +5,9 @@ export type HeaderMap = Readonly<Record<string, string | undefined>>;
 
 export function toHeaderMap(headers: HttpHeaders | undefined): HeaderMap {
   const map: Record<string, string> = {};
-  const names = headers?.keys().map((name) => name.toLowerCase());
-  for (const name of names?.sort() ?? []) map[name] = headers!.getAll(name)!.join(', ');
+  // Asked for as written: in any other case, a header from a server render earns a warning.
+  const names = headers?.keys().sort((a, b) => (a.toLowerCase() < b.toLowerCase() ? -1 : 1));
+  for (const name of names ?? []) map[name.toLowerCase()] = headers!.getAll(name)!.join(', ');
   return map;
 }
 
