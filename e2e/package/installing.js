@@ -1,0 +1,99 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { readSamples } from '../../tools/code-samples.js';
+
+export const ROOT = join(import.meta.dirname, '../..');
+
+export const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
+
+const own = readJson(ROOT, 'package.json').devDependencies;
+
+/** The versions that each Angular major is checked with. */
+export const ANGULAR = {
+  21: {
+    framework: own['@angular/core'],
+    tooling: own['@angular/build'],
+    others: { typescript: own.typescript },
+  },
+  // Its CLI needs Node 24, which npm has as a package.
+  22: { framework: '~22.3.0', tooling: '22.3.0', others: { typescript: '~6.0', node: '24' } },
+};
+
+/** Runs a command as a user would in `folder`, and returns its output. A failure shows that output. */
+export function run(folder, command, ...args) {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(NODE_TEST|npm_(package|lifecycle|config_local))/.test(name),
+  );
+  const PATH = join(folder, 'node_modules/.bin') + delimiter + process.env.PATH;
+  const env = { ...Object.fromEntries(inherited), PATH, NO_COLOR: '1' };
+  try {
+    return execFileSync(command, args, { cwd: folder, env, encoding: 'utf8', stdio: 'pipe' });
+  } catch (error) {
+    error.message += error.stdout ?? '';
+    throw error;
+  }
+}
+
+/** Builds and packs the working tree. */
+export function pack(folder) {
+  const output = run(ROOT, 'npm', 'pack', '--silent', '--pack-destination', folder);
+  return join(folder, output.trim().split('\n').at(-1));
+}
+
+/** The URL of a new repository that holds the working tree, so that uncommitted work is checked too. */
+export function commit(folder) {
+  const repository = join(folder, 'repository');
+  const files = run(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+  for (const file of files.split('\0')) {
+    if (file && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file));
+  }
+  const settings = ['user.name=check', 'user.email=check@example.invalid', 'commit.gpgsign=false'];
+  const git = (...args) =>
+    run(repository, 'git', ...settings.flatMap((one) => ['-c', one]), ...args);
+  git('init');
+  git('add', '.');
+  git('commit', '-m', 'Working tree');
+  return `git+${pathToFileURL(repository)}`;
+}
+
+/** Makes an app from the docs' samples and installs simple-net into it. Returns the path of its Node. */
+export function createApp(app, major, source) {
+  const { framework, tooling, others } = ANGULAR[major];
+  const angular = (names, version) => names.map((name) => [`@angular/${name}`, version]);
+  const dependencies = {
+    ...Object.fromEntries([
+      ...angular(
+        [
+          'common',
+          'compiler',
+          'compiler-cli',
+          'core',
+          'platform-browser',
+          'platform-server',
+          'router',
+        ],
+        framework,
+      ),
+      ...angular(['build', 'cli', 'ssr'], tooling),
+      ...['@types/node', 'rxjs', 'zone.js'].map((name) => [name, own[name]]),
+    ]),
+    jsdom: '^27',
+    vitest: '^4',
+    ...others,
+    'simple-net': source,
+  };
+  cpSync(join(import.meta.dirname, 'app'), app, { recursive: true });
+  writeFileSync(join(app, 'package.json'), JSON.stringify({ private: true, dependencies }));
+  for (const [page, folder] of [
+    ['README.md', 'src/example'],
+    ['docs/testing.md', 'src/example/testing'],
+  ]) {
+    mkdirSync(join(app, folder), { recursive: true });
+    for (const { name, code } of readSamples(join(ROOT, page)))
+      writeFileSync(join(app, folder, name), code);
+  }
+  run(app, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline');
+  return run(app, 'node', '--print', 'process.execPath').trim();
+}
