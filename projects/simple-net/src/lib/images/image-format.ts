@@ -35,9 +35,20 @@ export function formatOf(bytes: Uint8Array, declaredType: string): ImageFormat {
     );
   }
   if (/^.{4}ftyp.{0,40}avi[fs]/s.test(head))
-    return format('avif', !head.slice(0, 48).includes('avis'));
+    return format('avif', !head.slice(0, 48).includes('avis'), isCutAvif(bytes));
   const isMarkup = declaredType.startsWith(SVG) || /^(\xef\xbb\xbf)?\s*</.test(head);
   return { type: isMarkup ? SVG : 'application/octet-stream', isScalable: false };
+}
+
+/** Follows the boxes' lengths to `mdat`, which holds the pixels. 0 and 1 stand for other lengths. */
+function isCutAvif(bytes: Uint8Array): boolean {
+  const view = new DataView(bytes.buffer);
+  for (let start = 0, length = 8; length >= 8; start += length) {
+    if (start + 8 > bytes.length) return true;
+    length = view.getUint32(start);
+    if (view.getUint32(start + 4) === 0x6d646174) return start + length > bytes.length;
+  }
+  return false;
 }
 
 /** Looks for the end marker after the headers, which may hold a thumbnail with one of its own. */

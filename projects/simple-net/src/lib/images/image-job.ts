@@ -35,6 +35,7 @@ export class ImageJob extends SharedTask<ImageClient> {
   readonly #work = new Subscription();
   #call: Call | undefined;
   #ticket: Ticket | undefined;
+  #onEnd: (() => void) | undefined;
 
   constructor(
     services: ImageServices,
@@ -71,7 +72,7 @@ export class ImageJob extends SharedTask<ImageClient> {
 
   protected abort(): void {
     this.#call?.unsubscribe();
-    this.#work.unsubscribe();
+    this.#end(undefined);
   }
 
   #download(cache: false | CacheOptions | undefined): void {
@@ -89,7 +90,11 @@ export class ImageJob extends SharedTask<ImageClient> {
           return isTest || readable.get(origin) ? options.retry : false;
         },
         // Decoding here makes the cache drop a body that is no picture.
-        parse: (body) => decoder.fromBytes(body as Blob, this.#target, fragment, this.#work),
+        parse: (body) => {
+          // A spec awaits `whenStable` to see the picture.
+          if (isTest) this.#onEnd = this.#services.pendingTasks.add();
+          return decoder.fromBytes(body as Blob, this.#target, fragment, this.#work);
+        },
       },
       {
         event: ({ type }) => type === HttpEventType.ResponseHeader && readable.set(origin, true),
@@ -205,6 +210,7 @@ export class ImageJob extends SharedTask<ImageClient> {
     };
     pictures.add(picture);
     for (const client of clients) client.onResult(picture);
+    this.#onEnd?.();
   }
 
   #end(error: NetError | undefined): void {
@@ -214,5 +220,6 @@ export class ImageJob extends SharedTask<ImageClient> {
     if (error && clients.length && !log.selectedSince(this.#epoch, this.#request.labels))
       this.#onFailure(error);
     for (const client of clients) client.onResult(error);
+    this.#onEnd?.();
   }
 }

@@ -1,4 +1,4 @@
-import { Injectable, inject } from '@angular/core';
+import { Injectable, PendingTasks, inject } from '@angular/core';
 import { HttpCache } from '../cache/http-cache';
 import { Host } from '../core/host';
 import { Scope } from '../core/scope';
@@ -18,6 +18,7 @@ export class ImageServices {
   readonly scope = inject(Scope);
   readonly config = inject(CONFIG);
   readonly isTest = inject(TEST_MODE);
+  readonly pendingTasks = inject(PendingTasks);
   readonly cache = inject(HttpCache);
   readonly pipeline = inject(Pipeline);
   readonly scheduler = inject(Scheduler);

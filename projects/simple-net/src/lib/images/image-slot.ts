@@ -240,9 +240,10 @@ export class ImageSlot implements Viewer, Holder, Display {
 
   #show(picture: Picture, source: LoadedImage['source']): void {
     this.#error = undefined;
-    if (picture === this.#picture && this.#shownFor === this.#identity) return;
+    const isRebound = this.#shownFor !== this.#identity;
+    if (picture === this.#picture && !isRebound) return;
     this.#shownFor = this.#identity;
-    this.#view.show('loaded', picture.image.src);
+    this.#view.show('loaded', picture.image.src, isRebound && this.#view.state === 'loaded');
     this.#hold(picture);
     this.#emit(this.loaded, toLoadedImage(picture, source));
   }

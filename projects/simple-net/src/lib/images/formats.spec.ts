@@ -1,0 +1,175 @@
+import { firstValueFrom } from 'rxjs';
+import { BACKENDS, failure, startApp, type App } from '../../spec-support/app';
+import {
+  CACHED,
+  UPRIGHT,
+  pictureFile,
+  quartersAt,
+  servePicture,
+  trackObjectUrls,
+} from '../../spec-support/pictures';
+import { serve } from '../../spec-support/server';
+import { ImageLoader } from './image-loader';
+import type { ImageOptions } from './image-options';
+
+const LARGE = { width: 600, height: 400 };
+const svg = (rest = '') =>
+  `<svg xmlns="http://www.w3.org/2000/svg" width="600" height="400" viewBox="0 0 2 2" preserveAspectRatio="none">
+    <path d="M0 0h2v2H0" fill="red"/><path d="M1 0h1v1H1" fill="lime"/>${rest}</svg>`;
+
+describe('image formats', () => {
+  let app: App;
+  beforeEach(async () => (app = await startApp()));
+  const load = (url: string, options?: ImageOptions) =>
+    firstValueFrom(app.injector.get(ImageLoader).load(url, options));
+  const bytesAt = async (src: string) => new Uint8Array(await (await fetch(src)).arrayBuffer());
+
+  for (const backend of BACKENDS) {
+    for (const format of ['jpeg', 'png', 'webp', 'avif'] as const) {
+      it(`shows and scales ${format}, on ${backend}`, async () => {
+        app = await startApp({ backend });
+        const { url, body } = await servePicture({ format, progressive: true, ...LARGE });
+        const [whole, scaled] = await Promise.all([load(url), load(url, { maxWidth: 90 })]);
+        expect(await bytesAt(whole.src)).toEqual(body);
+        expect([scaled.width, scaled.height]).toEqual([90, 60]);
+        expect(await quartersAt(scaled.src)).toBe(UPRIGHT);
+      });
+    }
+  }
+
+  for (const format of ['png', 'webp', 'avif'] as const) {
+    it(`keeps the transparency of ${format}`, async () => {
+      const { url } = await servePicture({ format, alpha: true, ...LARGE });
+      const { src, width } = await load(url, { maxHeight: 60 });
+      expect([width, await quartersAt(src)]).toEqual([90, 'red green blue clear']);
+    });
+  }
+
+  [
+    'red green blue yellow',
+    'green red yellow blue',
+    'yellow blue green red',
+    'blue yellow red green',
+    'red blue green yellow',
+    'blue red yellow green',
+    'yellow green blue red',
+    'green yellow red blue',
+  ].forEach((quarters, index) => {
+    it(`keeps EXIF orientation ${index + 1}`, async () => {
+      const { url } = await servePicture({ format: 'jpeg', orientation: index + 1, ...LARGE });
+      const { src, width, height } = await load(url, { maxWidth: 90, maxHeight: 90 });
+      expect([width, height]).toEqual(index < 4 ? [90, 60] : [60, 90]);
+      expect(await quartersAt(src)).toBe(quarters);
+    });
+  });
+
+  it('never scales up, or by a little', async () => {
+    const { url, body } = await servePicture(LARGE);
+    for (const maxWidth of [500, 6000])
+      expect(await bytesAt((await load(url, { maxWidth })).src)).toEqual(body);
+  });
+
+  for (const format of ['gif', 'webp'] as const) {
+    it(`keeps the bytes of an animated ${format}, also from disk`, async () => {
+      const { url, body } = await servePicture({ format, animated: true, ...LARGE });
+      expect(new TextDecoder('latin1').decode(body).match(/!\xf9.{5}\0|ANMF/gs)?.length).toBe(2);
+      await load(url, { maxWidth: 60 });
+      app = await app.reload();
+      const { src, source } = await load(url, { maxWidth: 60 });
+      expect(source).toBe('disk');
+      expect(await bytesAt(src)).toEqual(body);
+    });
+  }
+
+  for (const type of ['image/svg+xml', 'text/html']) {
+    it(`shows an SVG sent as ${type} unscaled, and gives it no object URL`, async () => {
+      trackObjectUrls();
+      const body = svg('<script>alert(1)</script>');
+      const { url } = serve({ body, headers: { 'content-type': type } });
+      const { src, width } = await load(url, { maxWidth: 60 });
+      expect(src).toMatch(/^data:image\/svg\+xml/);
+      expect([width, await quartersAt(src)]).toEqual([600, 'red green red red']);
+      expect(URL.createObjectURL).not.toHaveBeenCalled();
+    });
+  }
+
+  it('keeps the fragment that picks a view of an SVG', async () => {
+    const { url, requests } = serve({
+      body: svg('<view id="one" viewBox="1 0 1 1"/>'),
+      headers: CACHED,
+    });
+    expect(await quartersAt((await load(url)).src)).toBe('red green red red');
+    expect(await quartersAt((await load(`${url}#one`)).src)).toBe('green green green green');
+    expect(requests.length).toBe(1);
+  });
+
+  for (const type of ['application/octet-stream', 'text/html', 'image/svg+xml']) {
+    it(`goes by the bytes of a JPEG that is sent as ${type}`, async () => {
+      const { url } = await servePicture({ format: 'jpeg', ...LARGE }, { 'content-type': type });
+      expect((await load(url, { maxWidth: 90 })).width).toBe(90);
+      expect((await (await fetch((await load(url)).src)).blob()).type).toBe('image/jpeg');
+    });
+  }
+
+  it('takes a JPEG that has other data after its end', async () => {
+    const body = new Blob([await pictureFile({ format: 'jpeg' }), new Uint8Array(100_000).fill(7)]);
+    expect((await load(serve({ body }).url)).width).toBe(60);
+  });
+
+  const cut = (format) => async () => {
+    const bytes = await pictureFile({ format, ...LARGE });
+    return bytes.slice(0, bytes.length * 0.9);
+  };
+  const badBodies = {
+    'an empty body': () => '',
+    'an HTML page': () => '<!doctype html><title>Sign in</title><svg></svg>',
+    'plain text': () => 'No such picture',
+    ...Object.fromEntries(
+      ['jpeg', 'png', 'gif', 'webp', 'avif'].map((format) => [`a cut-off ${format}`, cut(format)]),
+    ),
+  };
+  for (const [name, make] of Object.entries(badBodies)) {
+    it(`fails on ${name}, and keeps nothing`, async () => {
+      const live = trackObjectUrls();
+      const headers = { ...CACHED, 'content-type': 'image/jpeg' };
+      const { url, requests } = serve({ body: await make(), headers });
+      expect((await failure(load(url))).kind).toBe('parse');
+      expect([live.size, app.cache.usage().memoryBytes]).toEqual([0, 0]);
+      app = await app.reload();
+      await failure(load(url));
+      expect(requests.length).toBe(2);
+    });
+  }
+
+  it('refuses a picture over 100 megapixels', async () => {
+    const body = await pictureFile({ format: 'jpeg' });
+    const frame = body.findIndex((byte, index) => byte === 0xff && body[index + 1] === 0xc0);
+    new DataView(body.buffer).setUint32(frame + 5, (10_000 << 16) | 10_001);
+    const error = await failure(load(serve({ body }).url, { maxWidth: 100 }));
+    expect(error.kind).toBe('too-large');
+    expect(error.message).toContain('10001 × 10000');
+  });
+
+  it('scales in workers, two at a time', async () => {
+    let [running, most, answers] = [0, 0, 0];
+    const RealWorker = Worker;
+    spyOn(window, 'Worker').and.callFake(function (url) {
+      const worker = new RealWorker(url);
+      let isRunning = true;
+      most = Math.max(most, ++running);
+      worker.addEventListener('message', ({ data }) => (answers += +(data instanceof Blob)));
+      worker.terminate = () => {
+        running -= +isRunning;
+        isRunning = false;
+        RealWorker.prototype.terminate.call(worker);
+      };
+      return worker;
+    } as never);
+    const { url, requests } = await servePicture(LARGE);
+    const widths = [30, 60, 90, 120, 150];
+    const pictures = await Promise.all(widths.map((maxWidth) => load(url, { maxWidth })));
+    expect(pictures.map(({ width }) => width)).toEqual(widths);
+    expect([running, answers, requests.length]).toEqual([0, 5, 1]);
+    expect(most).toBeLessThanOrEqual(2);
+  });
+});

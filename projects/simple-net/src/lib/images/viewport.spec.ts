@@ -1,0 +1,181 @@
+import { ScrollingModule } from '@angular/cdk/scrolling';
+import { Component } from '@angular/core';
+import { startApp, type App } from '../../spec-support/app';
+import { mount, nextFrame, severalFrames, showList, stateOf } from '../../spec-support/image-list';
+import {
+  CACHED,
+  UPRIGHT,
+  pictureFile,
+  quartersOf,
+  servePicture,
+  trackObjectUrls,
+} from '../../spec-support/pictures';
+import { never, serve, type Route } from '../../spec-support/server';
+import { gate, until } from '../../spec-support/waiting';
+import { NetworkImage } from './network-image';
+
+const rowsOf = (url: string, length: number) =>
+  Array.from({ length }, (_, index) => ({ url: `${url}/${index}` }));
+const askedOf = ({ requests }: Route) =>
+  requests.map(({ path }) => +path.slice(1)).sort((a, b) => a - b);
+
+describe('images and the view', () => {
+  let app: App;
+  beforeEach(async () => (app = await startApp()));
+
+  it('loads what is in view first, then what is near, and nothing else', async () => {
+    const reply = gate();
+    const body = await pictureFile();
+    const route = serve(() => reply.opened.then(() => ({ body })));
+    const { element, reaches } = showList(app, rowsOf(route.url, 200));
+    element.scrollTop = 5010;
+    await until(() => route.requests.length >= 5);
+    await severalFrames();
+    expect(askedOf(route)).toEqual([100, 101, 102, 103, 104]);
+    expect(app.queue.stats().waiting).toBe(0);
+
+    reply.open();
+    await reaches('loaded', 106);
+    await reaches('loaded', 97);
+    await severalFrames();
+    expect(askedOf(route).filter((index) => index < 90 || index > 114)).toEqual([]);
+  });
+
+  it('does not load a hidden image until it shows', async () => {
+    const { url, requests } = await servePicture();
+    const { render, reaches } = showList(app, [{ url, style: 'display: none' }]);
+    await severalFrames();
+    expect(requests.length).toBe(0);
+    render([{ url }]);
+    await reaches('loaded');
+  });
+
+  it('loads a high-priority image without waiting to see it', async () => {
+    const route = await servePicture();
+    const rows = [...Array(100).fill({}), ...rowsOf(route.url, 2)];
+    const { render, reaches } = showList(app, [
+      ...rows,
+      { url: `${route.url}/2`, priority: 'high' },
+    ]);
+    await reaches('loaded', 102);
+    expect(askedOf(route)).toEqual([2]);
+    render([...rows.slice(0, -1), { ...rows[101], priority: 'immediate' }]);
+    await reaches('loaded', 101);
+  });
+
+  it('aborts what leaves the view, unless a row in view shares it', async () => {
+    const route = serve(never);
+    const shared = { url: `${route.url}/0`, style: 'position: fixed; width: 60px; height: 50px' };
+    const { element } = showList(app, [shared, ...rowsOf(route.url, 2), ...Array(100).fill({})]);
+    await until(() => route.requests.length === 2);
+    element.scrollTop = 3000;
+    await until(() => route.requests.some(({ aborted }) => aborted));
+    await severalFrames();
+    expect(route.requests.filter(({ aborted }) => aborted).map(({ path }) => path)).toEqual(['/1']);
+  });
+
+  it('sends none of 200 pending thumbnails after they are destroyed', async () => {
+    const route = serve(never);
+    const style = 'float: left; width: 10px; height: 10px';
+    const { render } = showList(
+      app,
+      rowsOf(route.url, 200).map((row) => ({ ...row, style })),
+    );
+    await until(() => route.requests.length === 5 && app.queue.stats().waiting === 195);
+    render([]);
+    await until(() => route.requests.every(({ aborted }) => aborted));
+    await severalFrames();
+    expect(app.queue.stats()).toEqual(
+      jasmine.objectContaining({ sent: 5, waiting: 0, running: 0 }),
+    );
+  });
+
+  it('starts nothing for the rows that a fling passes', async () => {
+    // A frame may take any time on a busy machine, so the spec keeps the time.
+    let now = 0;
+    spyOn(performance, 'now').and.callFake(() => now);
+    const route = serve(never);
+    const { element } = showList(app, rowsOf(route.url, 1000));
+    await until(() => route.requests.length);
+    for (let frame = 0; frame < 60; frame++) {
+      await nextFrame();
+      now += 16;
+      element.scrollTop += 250;
+    }
+    await until(() => askedOf(route).includes(303));
+    expect(askedOf(route).filter((index) => index > 30 && index < 299)).toEqual([]);
+  });
+
+  it('shares its observers among all elements', async () => {
+    const observe = spyOn(IntersectionObserver.prototype, 'observe').and.callThrough();
+    showList(app, rowsOf(serve(never).url, 50));
+    expect(new Set(observe.calls.all().map(({ object }) => object)).size).toBe(2);
+  });
+
+  it('follows the page itself', async () => {
+    const route = await servePicture();
+    const { element, images, reaches } = showList(app, rowsOf(route.url, 200));
+    element.style.cssText = 'display: block';
+    await reaches('loaded');
+    expect(askedOf(route)).not.toContain(199);
+    images[199].scrollIntoView();
+    await reaches('loaded', 199);
+  });
+
+  it('gives every recycled row of a virtual scroller its own picture', async () => {
+    const bodies = [await pictureFile({ width: 40 }), await pictureFile({ width: 41 })];
+    const route = serve(({ path }) => ({ body: bodies[+path.slice(1) % 2], headers: CACHED }));
+    @Component({
+      imports: [NetworkImage, ScrollingModule],
+      template: `<cdk-virtual-scroll-viewport
+        itemSize="50"
+        style="position: fixed; top: 0; width: 200px; height: 200px"
+      >
+        <img
+          *cdkVirtualFor="let row of rows; index as index"
+          style="display: block; height: 50px"
+          [alt]="index"
+          [networkImage]="row.url"
+        />
+      </cdk-virtual-scroll-viewport>`,
+    })
+    class Feed {
+      rows = rowsOf(route.url, 10_000);
+    }
+    const { element, images } = mount(app, Feed);
+    for (const first of [0, 5001, 9990, 1]) {
+      element.firstElementChild!.scrollTop = first * 50;
+      await until(() =>
+        [...images].some((image) => +image.alt === first + 1 && stateOf(image) === 'loaded'),
+      );
+      await nextFrame();
+      for (const image of [...images].filter((image) => stateOf(image) === 'loaded'))
+        expect(image.naturalWidth).toBe(40 + (+image.alt % 2));
+    }
+    expect(route.requests.length).toBeLessThan(60);
+  });
+
+  for (const style of [undefined, 'display: block; min-height: 50px']) {
+    it(`keeps object URLs bounded down a long list, and revokes none in use (${style ?? 'fixed box'})`, async () => {
+      const live = trackObjectUrls();
+      app = await startApp({ config: { images: { memoryBytes: 30 * 60 * 60 * 4 } } });
+      const { url } = await servePicture({ height: 60 });
+      const { element, images, reaches } = showList(
+        app,
+        rowsOf(url, 10_000).map((row) => ({ ...row, style })),
+      );
+      for (let row = 0; row < 120; row += 8) {
+        element.scrollTop = images[row].offsetTop;
+        await reaches('loaded', row + 3);
+        const shown = [...images].map(({ src }) => src).filter((src) => src.startsWith('blob:'));
+        expect(shown.filter((src) => !live.has(src))).toEqual([]);
+        expect(live.size).toBeLessThan(40);
+      }
+      expect(stateOf(images[0])).toBe('loading');
+      expect(images[0].offsetHeight).toBe(style ? 60 : 50);
+      element.scrollTop = 0;
+      await reaches('loaded');
+      expect(quartersOf(images[0])).toBe(UPRIGHT);
+    });
+  }
+});
