@@ -71,11 +71,11 @@ test('in an outage expired posts show as saved copies, and the rest can be retri
   await post(page, 1).locator('img[data-state="loaded"]').waitFor();
 
   await scrollTo(page);
-  const lastPage = page.locator('app-feed-page').last();
-  await lastPage.getByText('The server cannot be reached').waitFor();
+  const lastRow = page.locator('app-failure').last();
+  await lastRow.getByText('The server cannot be reached').waitFor();
   await page.getByRole('switch', { name: 'Outage' }).uncheck();
   await eventually(() => assert.equal(conditions.current.outage, false));
-  await lastPage.getByRole('button', { name: 'Try again' }).click();
+  await lastRow.getByRole('button', { name: 'Try again' }).click();
   await post(page, 10_000).waitFor();
 });
 

@@ -12,17 +12,19 @@ import { PostCard } from './post-card';
       @for (post of posts.value(); track post.id) {
         <app-post-card [post]="post" [stale]="posts.stale() && !posts.isLoading()" />
       }
-    } @else if (posts.error(); as error) {
-      <app-failure heading="These posts did not load" [error]="error" (retry)="posts.reload()" />
     } @else {
       @for (row of rows(); track row) {
-        <div class="skeleton"></div>
+        @if (posts.error(); as error) {
+          <app-failure heading="This post did not load" [error]="error" (retry)="posts.reload()" />
+        } @else {
+          <div class="skeleton"></div>
+        }
       }
     }
   `,
   styleUrl: './feed-page.css',
   changeDetection: ChangeDetectionStrategy.OnPush,
-  host: { '[style.--rows]': 'size()', '[attr.aria-busy]': 'posts.isLoading()' },
+  host: { '[attr.aria-busy]': 'posts.isLoading()' },
 })
 export class FeedPage {
   readonly feed = input.required<FeedName>();

@@ -6,6 +6,7 @@ import {
   input,
   linkedSignal,
   signal,
+  untracked,
 } from '@angular/core';
 import { RequestQueue } from 'simple-net';
 import { type Post, likeRequest } from './feed-api';
@@ -40,8 +41,12 @@ export class LikeButton {
   readonly post = input.required<Post>();
 
   protected readonly state = signal<'idle' | 'saving' | 'failed'>('idle');
-  /** Changes at the press, and follows the post again once its page has reloaded. */
-  protected readonly liked = linkedSignal(() => this.post().liked);
+  /** Changes at the press, and follows the post again when its page reloads after the write. */
+  protected readonly liked = linkedSignal<Post, boolean>({
+    source: this.post,
+    computation: (post, previous) =>
+      previous && untracked(this.state) === 'saving' ? previous.value : post.liked,
+  });
   protected readonly likes = computed(
     () => this.post().likes - Number(this.post().liked) + Number(this.liked()),
   );

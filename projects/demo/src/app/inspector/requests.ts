@@ -12,8 +12,16 @@ import { Timeline } from './timeline';
   host: { class: 'panel' },
 })
 export class Requests {
-  protected readonly outcomes = ['memory', 'disk', 'revalidated', 'network', 'failed', 'cancelled'];
+  protected readonly outcomes = [
+    'memory',
+    'disk',
+    'revalidated',
+    'network',
+    'pending',
+    'cancelled',
+    'failed',
+  ];
   protected readonly stats = inject(RequestQueue).stats;
   protected readonly traces = inject(RequestLog).traces;
-  protected readonly latest = computed(() => this.traces().slice(-8).reverse());
+  protected readonly latest = computed(() => this.traces().slice(-12).reverse());
 }
