@@ -71,7 +71,7 @@ test('in an outage expired posts show as saved copies, and the rest can be retri
   await post(page, 1).locator('img[data-state="loaded"]').waitFor();
 
   await scrollTo(page);
-  const lastRow = page.locator('app-failure').last();
+  const lastRow = page.locator('app-feed-page:last-of-type app-failure').last();
   await lastRow.getByText('The server cannot be reached').waitFor();
   await page.getByRole('switch', { name: 'Outage' }).uncheck();
   await eventually(() => assert.equal(conditions.current.outage, false));
