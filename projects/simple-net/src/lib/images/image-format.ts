@@ -36,7 +36,8 @@ export function formatOf(bytes: Uint8Array, declaredType: string): ImageFormat {
   }
   if (/^.{4}ftyp.{0,40}avi[fs]/s.test(head))
     return format('avif', !head.slice(0, 48).includes('avis'), isCutAvif(bytes));
-  const isMarkup = declaredType.startsWith(SVG) || /^(\xef\xbb\xbf)?\s*</.test(head);
+  const isMarkup =
+    declaredType.startsWith(SVG) || /^(\xef\xbb\xbf)?\s*<(?!html|!doctype html)/i.test(head);
   return { type: isMarkup ? SVG : 'application/octet-stream', isScalable: false };
 }
 

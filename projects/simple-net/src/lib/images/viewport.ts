@@ -82,14 +82,13 @@ export class Viewport {
         this.#passSoon();
       };
     // `scrollMargin` reaches into nested scrollers. Without it, their rows load as they appear.
-    const near = { root: document, rootMargin: NEAR_MARGIN, scrollMargin: NEAR_MARGIN };
+    const near = { rootMargin: NEAR_MARGIN, scrollMargin: NEAR_MARGIN };
     // Observers are told in this order, so what is in view is known before anything asks for a turn.
     return [
       new IntersectionObserver(
         each((viewer, { isIntersecting }) =>
           isIntersecting ? this.#inView.add(viewer) : this.#inView.delete(viewer),
         ),
-        { root: document },
       ),
       new IntersectionObserver(
         each((viewer, { isIntersecting }) => viewer.onMove(isIntersecting)),
