@@ -1,7 +1,8 @@
 // Chromium with no debugger attached: one would inflate the cost of every fetch.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, readdirSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CHROMIUM_FLAGS, findBrowser } from '../tools/browsers.js';
@@ -23,7 +24,8 @@ export async function withBrowser(server, work) {
   let navigate;
 
   async function quit() {
-    if (child?.kill() && child.exitCode === null) await once(child, 'exit');
+    // Its helper processes share its stderr, so `close` waits for them too.
+    if (child?.kill()) await once(child, 'close');
     child = undefined;
   }
 
@@ -33,8 +35,9 @@ export async function withBrowser(server, work) {
     if (child) navigate(url);
     else
       child = spawn(findBrowser('chromium'), [...FLAGS, `--user-data-dir=${profile}`, url], {
-        stdio: 'ignore',
+        stdio: ['ignore', 'ignore', 'pipe'],
       });
+    child.stderr.resume();
     const [{ result, error }, next] = await once(server, 'result', {
       signal: AbortSignal.timeout(STEP_LIMIT_MS),
     });
@@ -48,7 +51,7 @@ export async function withBrowser(server, work) {
     return await work({ step, quit });
   } finally {
     await quit();
-    rmSync(profile, { recursive: true, force: true, maxRetries: 10 });
+    await rm(profile, { recursive: true, force: true, maxRetries: 10 });
   }
 }
 

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 
 export function ng(...args) {
   execFileSync(process.execPath, ['node_modules/@angular/cli/bin/ng.js', ...args], {
-    stdio: ['ignore', 'ignore', 'inherit'],
+    stdio: 'pipe', encoding: 'utf8',
   });
 }
 
