@@ -115,7 +115,10 @@ function describeBadJson({ headers }: Answer, text: string | undefined, error: u
   const charset = declaredCharset(type);
   if (charset !== 'utf-8' && text === undefined)
     return `the fetch backend cannot read JSON in ${charset}`;
+  const message = messageOf((error as { error?: unknown } | null)?.error ?? error);
+  const place = /line \d+ column \d+/.exec(message)?.[0];
   // Firefox gives the place of the fault, and not the character.
   const mayBeWide = /\ufffd|\0|line 1 column [12] /.test(clue);
-  return `the body (${type}) is not valid JSON${mayBeWide ? '; it may be in UTF-16 or UTF-32' : ''}`;
+  const detail = mayBeWide ? '; it may be in UTF-16 or UTF-32' : place ? ` at ${place}` : '';
+  return `the body (${type}) is not valid JSON${detail}`;
 }

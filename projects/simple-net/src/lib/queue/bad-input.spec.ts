@@ -139,14 +139,9 @@ describe("the app's own faults", () => {
     });
     const callers = Object.keys(behaviours).map((url) => record(queue.get(url)));
     await Promise.all(callers.map(({ settled }) => settled));
-    expect<unknown>(callers.map(({ errors, values }) => (errors[0] as NetError)?.kind ?? values)).toEqual([
-      'invalid',
-      'invalid',
-      'invalid',
-      [],
-      [],
-      ['fine'],
-    ]);
+    expect<unknown>(
+      callers.map(({ errors, values }) => (errors[0] as NetError)?.kind ?? values),
+    ).toEqual(['invalid', 'invalid', 'invalid', [], [], ['fine']]);
     expect((callers[0].errors[0] as NetError).message).toContain('threw: broken');
   });
 });

@@ -187,6 +187,11 @@ for (const backend of BACKENDS) {
       });
     }
 
+    it('says where JSON is malformed', async () => {
+      const error = await failure(app.read(typed('application/json', '{\n"a": 1,}').url));
+      expect(error.message).toContain('(application/json) is not valid JSON at line 2 column 8');
+    });
+
     it('says that an HTML page came where JSON was due, and does not cache it', async () => {
       const { url, requests } = typed('text/html', '<!doctype html><p>secret');
       const error = await failure(app.read(url));

@@ -1,7 +1,7 @@
 /**
  * What a body is made of, which decides how it is copied and whether it can go to disk.
  * - `tree`: plain data, with no object in two places.
- * - `graph`: plain data with shared or circular references.
+ * - `graph`: plain data with shared or circular references, or a key named `__proto__`.
  * - `instances`: it holds class instances or functions, which IndexedDB would strip or refuse.
  */
 export type BodyForm = 'tree' | 'graph' | 'instances';
@@ -37,7 +37,7 @@ export function measureBody(body: unknown): { form: BodyForm; bytes: number } {
     else bytes += 4;
 
     if (isInstance(value)) form = 'instances';
-    else if (isRepeat && form === 'tree') form = 'graph';
+    else if ((isRepeat || value === '__proto__') && form === 'tree') form = 'graph';
   });
   return { form, bytes };
 }
@@ -65,8 +65,10 @@ function copy(value: unknown, copies: Map<object, unknown> | undefined): unknown
     // Its state is hidden, as with a Blob, a URL or `#private` fields, so no copy can be made.
     if (isOpaque(value)) return value;
   }
-  // Spreading keeps a key named `__proto__` as data.
-  const fields: Fields = { ...value };
+  // Angular's build turns a spread into slow code. Only `fromEntries` keeps `__proto__` as data.
+  const fields: Fields = copies
+    ? Object.fromEntries(Object.entries(value))
+    : Object.assign<Fields, object>({}, value);
   copies?.set(value, fields);
   for (const key in fields) {
     if (typeof fields[key] === 'object') fields[key] = copy(fields[key], copies);
