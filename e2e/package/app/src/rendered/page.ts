@@ -2,11 +2,11 @@ import { AsyncPipe } from '@angular/common';
 import { HttpClient, httpResource } from '@angular/common/http';
 import { Component, inject, signal } from '@angular/core';
 import { concatMap } from 'rxjs';
-import { NetworkImage, RequestQueue, netResource } from 'simple-net';
+import { ImageLoader, RequestQueue, SimpleNetModule, netResource } from 'simple-net';
 
 @Component({
   selector: 'app-feed',
-  imports: [AsyncPipe, NetworkImage],
+  imports: [AsyncPipe, SimpleNetModule],
   template: `
     <ul id="public">
       @if (resource.hasValue()) {
@@ -77,6 +77,11 @@ export class Page {
 
   protected readonly priorities = ['low', 'high', 'immediate'] as const;
   protected readonly source = signal('');
+
+  constructor() {
+    // On the server, it must do nothing.
+    if (typeof window === 'undefined') inject(ImageLoader).prefetch('/pictures/prefetched');
+  }
 
   protected readAgain(): void {
     this.queue.add({ url: '/api/me/queue' }).subscribe(({ source }) => this.source.set(source));

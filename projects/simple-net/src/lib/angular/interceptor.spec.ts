@@ -12,7 +12,7 @@ import {
   type HttpInterceptorFn,
 } from '@angular/common/http';
 import { createEnvironmentInjector, signal } from '@angular/core';
-import { catchError, lastValueFrom, throwError, toArray, type Observable } from 'rxjs';
+import { catchError, concatMap, lastValueFrom, throwError, toArray, type Observable } from 'rxjs';
 import { NetError, simpleNetInterceptor, withSimpleNet } from '../../public-api';
 import {
   BACKENDS,
@@ -228,6 +228,19 @@ for (const backend of BACKENDS) {
         next(request).pipe(catchError(() => throwError(() => own)));
       await start({ interceptors: [simpleNetInterceptor, mapping] });
       expect<unknown>(await errorOf(http.get(serve({ status: 400, json: 1 }).url))).toBe(own);
+    });
+
+    it('does not deadlock on a later interceptor that waits for a token', async () => {
+      const refresh = serve({ json: 'token' });
+      const auth: HttpInterceptorFn = (request, next) =>
+        request.url === refresh.url
+          ? next(request)
+          : http.post(refresh.url, null).pipe(concatMap(() => next(request)));
+      await start({
+        interceptors: [simpleNetInterceptor, auth],
+        config: { concurrency: { total: 1 } },
+      });
+      expect(await lastValueFrom(http.post(serve({ json: 1 }).url, null))).toBe(1);
     });
 
     it('aborts on unsubscription, and completes on cancelAll', async () => {

@@ -54,10 +54,8 @@ export const simpleNetInterceptor: HttpInterceptorFn = (request, next) => {
   if (request.context.has(QUEUED) || request.method === 'JSONP') return next(request);
   const pipeline = inject(Pipeline);
   const writeTimeout = inject(CONFIG).timeout ?? Infinity;
-  const route: Route = {
-    name: 'interceptor',
-    stack: { performRequest: inject(BackendAdapter).wrap(next) },
-  };
+  const stack = { performRequest: inject(BackendAdapter).wrap(next), hasInterceptors: true };
+  const route: Route = { name: 'interceptor', stack };
   // Angular 22 has an option for each direction.
   const reports = request as { reportUploadProgress?: boolean; reportDownloadProgress?: boolean };
   const wantsUpload = request.reportProgress || reports.reportUploadProgress;

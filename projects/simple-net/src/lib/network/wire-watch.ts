@@ -31,7 +31,9 @@ export class WireWatch {
     attempt: Subscription,
     onChange: (isOnWire: boolean) => void,
   ): ((event: HttpEvent<unknown>) => void) | undefined {
-    if (!(stack instanceof HttpClientStack) || this.#isTest) return undefined;
+    // The second kind is the rest of a chain, behind `simpleNetInterceptor`.
+    const mayHold = stack instanceof HttpClientStack || 'hasInterceptors' in stack;
+    if (!mayHold || this.#isTest) return undefined;
     const startTime = performance.now();
     const heldMs = this.#sentEvents === 'swallowed' ? HELD_UNSEEN_MS : HELD_MS;
     const cancelTimer = this.#host.after(heldMs, () => onChange(false));
