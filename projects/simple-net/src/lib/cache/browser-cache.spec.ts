@@ -154,13 +154,22 @@ describe('another origin that refuses preflights', () => {
       expect(await summary(app, url)).toBe('2 from network');
     });
 
+    it(`is reached when a stored local URL starts to redirect there, on ${backend}`, async () => {
+      const app = await startApp({ backend });
+      const route = serveCounter(headers);
+      await app.read(route.url);
+      route.instead = { status: 302, headers: { location: serve({ json: 'moved' }, CORS).url } };
+      expect(await summary(app, route.url)).toBe('moved from network');
+    });
+
     it(`does not lead to a local URL being answered by the browser, on ${backend}`, async () => {
       const app = await startApp({ backend });
       const local = serveCounter(control('max-age=3600'));
       await app.read(local.url);
       await app.read(serve({ status: 302, headers: { location: serveCounter({}, CORS).url } }).url);
       await app.cache.clear();
-      expect((await app.read(local.url)).body).toBeGreaterThan(1);
+      local.instead = { json: 'changed' };
+      expect(await summary(app, local.url)).toBe('changed from network');
     });
   }
 

@@ -97,6 +97,8 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
   onRetry(failure: Failure, delay: number): void {
     this.#noteWrite(failure.answer);
     this.#checkScope();
+    // The URL may now redirect to an origin that refuses the preflight which validators cause.
+    if (failure.kind === 'network' && this.#exchange.attempts > 1) this.#mayValidate = false;
     // When the browser knows that it is offline, a stored copy need not wait for the retries.
     const isOffline = isUnanswered(failure) && this.#services.host.isOffline;
     for (const call of [...this.members]) {
