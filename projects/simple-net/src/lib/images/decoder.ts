@@ -2,7 +2,7 @@ import type { Subscription } from 'rxjs';
 import { TooLarge } from '../queue/call';
 import { blankImage } from './blank-image';
 import { SVG, formatOf } from './image-format';
-import { Scaler } from './scaler';
+import type { Scaler } from './scaler';
 import { scaledSize, type TargetSize } from './target-size';
 
 const MAX_PIXELS = 100e6;
@@ -27,7 +27,11 @@ export interface Decoded {
 export class Decoder {
   /** Learnt from the first picture that the page's CSP blocks. */
   forbidsBlobs = false;
-  readonly #scaler = new Scaler();
+  readonly #scaler: Scaler;
+
+  constructor(scaler: Scaler) {
+    this.#scaler = scaler;
+  }
 
   /** Gives nothing if the page's CSP forbids showing bytes. Rejects if they are no picture. */
   async fromBytes(

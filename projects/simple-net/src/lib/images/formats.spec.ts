@@ -9,6 +9,7 @@ import {
   trackObjectUrls,
 } from '../../spec-support/pictures';
 import { serve } from '../../spec-support/server';
+import { until } from '../../spec-support/waiting';
 import { ImageLoader } from './image-loader';
 import type { ImageOptions } from './image-options';
 
@@ -150,26 +151,29 @@ describe('image formats', () => {
     expect(error.message).toContain('10001 × 10000');
   });
 
-  it('scales in workers, two at a time', async () => {
-    let [running, most, answers] = [0, 0, 0];
-    const RealWorker = Worker;
-    spyOn(window, 'Worker').and.callFake(function (url) {
-      const worker = new RealWorker(url);
-      let isRunning = true;
-      most = Math.max(most, ++running);
-      worker.addEventListener('message', ({ data }) => (answers += +(data instanceof Blob)));
-      worker.terminate = () => {
-        running -= +isRunning;
-        isRunning = false;
-        RealWorker.prototype.terminate.call(worker);
-      };
-      return worker;
-    } as never);
+  it('scales in two workers at most, and downloads several sizes once', async () => {
+    const post = spyOn(Worker.prototype, 'postMessage').and.callThrough();
+    const onMainThread = spyOn(window, 'createImageBitmap');
     const { url, requests } = await servePicture(LARGE);
     const widths = [30, 60, 90, 120, 150];
     const pictures = await Promise.all(widths.map((maxWidth) => load(url, { maxWidth })));
     expect(pictures.map(({ width }) => width)).toEqual(widths);
-    expect([running, answers, requests.length]).toEqual([0, 5, 1]);
-    expect(most).toBeLessThanOrEqual(2);
+    expect([post.calls.count(), onMainThread.calls.count(), requests.length]).toEqual([5, 0, 1]);
+    expect(new Set(post.calls.all().map(({ object }) => object)).size).toBeLessThanOrEqual(2);
+  });
+
+  it('stops the workers of callers that leave, and goes on with the next', async () => {
+    const live = trackObjectUrls();
+    const post = spyOn(Worker.prototype, 'postMessage');
+    const terminate = spyOn(Worker.prototype, 'terminate').and.callThrough();
+    const { url } = await servePicture(LARGE);
+    const callers = [30, 60, 90].map((maxWidth) =>
+      app.injector.get(ImageLoader).load(url, { maxWidth }).subscribe(),
+    );
+    await until(() => post.calls.count() === 2);
+    for (const caller of callers) caller.unsubscribe();
+    expect([terminate.calls.count(), live.size]).toEqual([2, 0]);
+    post.and.callThrough();
+    expect((await load(url, { maxWidth: 120 })).width).toBe(120);
   });
 });

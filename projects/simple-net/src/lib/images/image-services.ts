@@ -10,6 +10,7 @@ import { Pipeline } from '../queue/pipeline';
 import { resolveUrl } from '../request/url';
 import { Decoder } from './decoder';
 import { PictureCache } from './picture-cache';
+import { Scaler } from './scaler';
 
 /** What every image job works with. */
 @Injectable({ providedIn: 'root' })
@@ -23,7 +24,7 @@ export class ImageServices {
   readonly pipeline = inject(Pipeline);
   readonly scheduler = inject(Scheduler);
   readonly backendRoute: Route = { name: 'backend', stack: inject(HttpBackendStack) };
-  readonly decoder = new Decoder();
+  readonly decoder = new Decoder(new Scaler(this.host));
   readonly pictures = new PictureCache(this.config.images?.memoryBytes ?? 64 * MIB);
   /** Whether an origin lets the page read its bytes. One that has not been tried is missing. */
   readonly readable = new Map([[this.host.origin, true]]);

@@ -232,6 +232,13 @@ describe('networkImage', () => {
       });
     }
 
+    it('leaves a small picture as it is', async () => {
+      const { url } = await servePicture({ width: 360, height: 360 });
+      const { images, reaches } = showList(app, [{ url }]);
+      await reaches('loaded');
+      expect(images[0].naturalWidth).toBe(360);
+    });
+
     it('counts device pixels', async () => {
       spyOnProperty(window, 'devicePixelRatio').and.returnValue(2);
       const { url } = await servePicture({ width: 900, height: 600 });

@@ -1,8 +1,11 @@
-import type { Subscription } from 'rxjs';
+import { Subscription } from 'rxjs';
+import type { Host } from '../core/host';
 import type { Dimensions } from './target-size';
 
 /** Each one holds a whole decoded picture: 48 MB for 12 megapixels. */
 const MAX_AT_ONCE = 2;
+/** Starting a worker can take longer than scaling, so one waits this long for the next picture. */
+const IDLE_MS = 3000;
 
 /** Its text is the worker's script, so it uses nothing from outside and no syntax that needs a helper. */
 const redraw = (blob: Blob, width: number, height: number): Promise<Blob> =>
@@ -16,60 +19,79 @@ const redraw = (blob: Blob, width: number, height: number): Promise<Blob> =>
     },
   );
 
+type Drawing = Parameters<typeof redraw>;
+
 /** Scales pictures down in workers, a few at a time. */
 export class Scaler {
+  readonly #host: Host;
   readonly #waiting = new Set<() => void>();
+  /** Each with the canceller of its end. */
+  readonly #idle = new Map<Worker, () => void>();
   #running = 0;
   #mayUseWorkers = true;
 
+  constructor(host: Host) {
+    this.#host = host;
+  }
+
   /** Gives nothing if the browser cannot do it. Ending `work` gives up the place or the worker. */
-  async scale(blob: Blob, size: Dimensions, work: Subscription): Promise<Blob | undefined> {
-    let worker: Worker | undefined;
-    let script = '';
-    let slots = 0;
-    let start!: () => void;
-    const end = (): void => {
-      worker?.terminate();
-      if (script) URL.revokeObjectURL(script);
-      this.#waiting.delete(start);
-      this.#running -= slots;
-      slots = 0;
-      this.#startNext();
-    };
-    await new Promise<void>((resolve) => {
-      this.#waiting.add((start = () => ((this.#running += slots = 1), resolve())));
-      work.add(end);
+  scale(blob: Blob, { width, height }: Dimensions, work: Subscription): Promise<Blob | undefined> {
+    return new Promise((resolve) => {
+      const turn = new Subscription(() => this.#waiting.delete(start));
+      const start = async (): Promise<void> => {
+        this.#running++;
+        turn.add(() => {
+          this.#running--;
+          this.#host.soon(() => this.#startNext());
+        });
+        resolve(await this.#draw([blob, width, height], turn).catch(() => undefined));
+        turn.unsubscribe();
+      };
+      this.#waiting.add(start);
+      work.add(turn);
       this.#startNext();
     });
-
-    const job = [blob, size.width, size.height] as const;
-    try {
-      if (work.closed) return undefined;
-      if (this.#mayUseWorkers) {
-        try {
-          return await new Promise((resolve, reject) => {
-            const code = `onmessage=e=>(${redraw})(...e.data).catch(()=>{}).then(b=>postMessage(b))`;
-            script = URL.createObjectURL(new Blob([code], { type: 'text/javascript' }));
-            worker = new Worker(script);
-            worker.onmessage = ({ data }) => resolve(data);
-            worker.onerror = (event) => reject(event.preventDefault());
-            worker.postMessage(job);
-          });
-        } catch {
-          // A CSP forbids it. The browser still decodes and encodes on other threads.
-          this.#mayUseWorkers = false;
-        }
-      }
-      return await redraw(...job);
-    } catch {
-      return undefined;
-    } finally {
-      end();
-    }
   }
 
   #startNext(): void {
     const [start] = this.#waiting;
     if (this.#running < MAX_AT_ONCE && this.#waiting.delete(start)) start();
   }
+
+  async #draw(drawing: Drawing, turn: Subscription): Promise<Blob | undefined> {
+    try {
+      if (this.#mayUseWorkers) return await this.#drawInWorker(drawing, turn);
+    } catch {
+      // A CSP forbids it. The browser still decodes on another thread.
+      this.#mayUseWorkers = false;
+    }
+    return redraw(...drawing);
+  }
+
+  #drawInWorker(drawing: Drawing, turn: Subscription): Promise<Blob | undefined> {
+    return new Promise((resolve, reject) => {
+      const [worker = startWorker(turn)] = this.#idle.keys();
+      const stop = (): void => {
+        this.#idle.delete(worker);
+        worker.terminate();
+      };
+      this.#idle.get(worker)?.();
+      this.#idle.delete(worker);
+      turn.add(stop);
+      worker.onmessage = ({ data }) => {
+        turn.remove(stop);
+        this.#idle.set(worker, this.#host.after(IDLE_MS, stop));
+        resolve(data);
+      };
+      worker.onerror = (event) => reject(event.preventDefault());
+      worker.postMessage(drawing);
+    });
+  }
+}
+
+function startWorker(turn: Subscription): Worker {
+  const code = `onmessage=e=>(${redraw})(...e.data).catch(()=>{}).then(b=>postMessage(b))`;
+  const script = URL.createObjectURL(new Blob([code], { type: 'text/javascript' }));
+  turn.add(() => URL.revokeObjectURL(script));
+  return new Worker(script);
 }

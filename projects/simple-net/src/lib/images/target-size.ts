@@ -11,13 +11,15 @@ export interface Dimensions {
 
 /** Above this, scaling costs more in time and sharpness than it saves in memory. */
 const MAX_FACTOR = 2 / 3;
+/** Half a megabyte when decoded. Unless limits ask for it, a smaller picture is not worth the delay. */
+const MIN_PIXELS = 2 ** 17;
 
 /** What to scale a picture to, or nothing if it is not much larger than the target. */
 export function scaledSize(
   { width, height }: Dimensions,
   target: TargetSize | undefined,
 ): Dimensions | undefined {
-  if (!target) return undefined;
+  if (!target || (target[0] === 'cover' && width * height < MIN_PIXELS)) return undefined;
   const factors = [target[1] / width, target[2] / height].filter(Boolean);
   const factor = target[0] === 'fit' ? Math.min(...factors) : Math.max(...factors);
   const scale = (side: number): number => Math.round(side * factor) || 1;
