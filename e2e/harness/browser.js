@@ -4,6 +4,9 @@ import { createInterface } from 'node:readline';
 import { chromium } from 'playwright-core';
 import { CHROMIUM_FLAGS, findBrowser } from '../../tools/browsers.js';
 
+// A signal does not reach the browser's process group, and would skip the `exit` handlers.
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
+
 /**
  * Starts Chromium on a profile folder. It runs in a process group of its own, so that `kill` ends
  * all of it at once, as a crash would. `errors` lists what was uncaught in any tab.
