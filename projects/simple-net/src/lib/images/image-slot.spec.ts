@@ -68,6 +68,17 @@ describe('a picture on screen', () => {
     });
   }
 
+  it('is not announced if it has gone again before the next frame', async () => {
+    const body = await pictureFile();
+    const { url } = serve((_, count) => (count > 1 ? never() : { body, headers: CACHED }));
+    await app.ref.injector.get(ImageLoader).prefetch(url);
+    const { images, loaded } = showList(app, [{ url }]);
+    expect(stateOf(images[0])).toBe('loaded');
+    app.cache.clear();
+    await severalFrames();
+    expect([stateOf(images[0]), loaded]).toEqual(['loading', []]);
+  });
+
   it('loads as the new user when someone signs in while it loads', async () => {
     const scope = signal<string | null>(null);
     app = await startApp({ config: { scope } });

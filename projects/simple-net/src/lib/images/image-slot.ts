@@ -274,10 +274,13 @@ export class ImageSlot implements Viewer, Holder, Display {
     if (former && former !== picture) this.#services.pictures.release(former, this);
   }
 
-  /** Never during change detection, and never about a former URL. */
+  /** Never during change detection, and never about a former URL or a picture that has gone. */
   #emit<T>(output: Subject<T>, value: T): void {
     const identity = this.#identity;
+    const picture = this.#picture;
+    const isCurrent = (): boolean =>
+      identity === this.#identity && (!picture || picture === this.#picture);
     if (output.observed && this.#services.host.isBrowser)
-      this.#batch.notify(() => identity === this.#identity && output.next(value));
+      this.#batch.notify(() => isCurrent() && output.next(value));
   }
 }
