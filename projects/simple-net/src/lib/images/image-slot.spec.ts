@@ -79,6 +79,18 @@ describe('a picture on screen', () => {
     expect([stateOf(images[0]), loaded]).toEqual(['loading', []]);
   });
 
+  it('is not announced if the user changes just before that frame', async () => {
+    const scope = signal('A');
+    app = await startApp({ config: { scope } });
+    const body = await pictureFile();
+    const { url } = serve((_, count) => (count > 1 ? never() : { body, headers: CACHED }));
+    await app.injector.get(ImageLoader).prefetch(url);
+    requestAnimationFrame(() => scope.set('B'));
+    const { loaded } = showList(app, [{ url }]);
+    await severalFrames();
+    expect(loaded).toEqual([]);
+  });
+
   it('loads as the new user when someone signs in while it loads', async () => {
     const scope = signal<string | null>(null);
     app = await startApp({ config: { scope } });

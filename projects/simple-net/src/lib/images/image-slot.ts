@@ -278,8 +278,11 @@ export class ImageSlot implements Viewer, Holder, Display {
   #emit<T>(output: Subject<T>, value: T): void {
     const identity = this.#identity;
     const picture = this.#picture;
-    const isCurrent = (): boolean =>
-      identity === this.#identity && (!picture || picture === this.#picture);
+    const user = this.#request?.scope ?? null;
+    // The effect that follows the user may not have run yet.
+    const isGone = (): boolean =>
+      picture !== this.#picture || (user !== null && user !== this.#services.scope.current);
+    const isCurrent = (): boolean => identity === this.#identity && !(picture && isGone());
     if (output.observed && this.#services.host.isBrowser)
       this.#batch.notify(() => isCurrent() && output.next(value));
   }
