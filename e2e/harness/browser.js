@@ -1,6 +1,7 @@
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
+import { promisify } from 'node:util';
 import { chromium } from 'playwright-core';
 import { CHROMIUM_FLAGS, findBrowser } from '../../tools/browsers.js';
 
@@ -37,6 +38,12 @@ export async function startBrowser(profile) {
       await tab.goto(url);
       if (options) await tab.evaluate((given) => globalThis.startHarness(given), options);
       return tab;
+    },
+    /** The resident memory of all its processes. */
+    async residentBytes() {
+      const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pgid=', '-o', 'rss=']);
+      const rows = stdout.split('\n').map((line) => line.trim().split(/\s+/).map(Number));
+      return rows.reduce((sum, [group, kib]) => (group === child.pid ? sum + kib * 1024 : sum), 0);
     },
     async kill() {
       killGroup();

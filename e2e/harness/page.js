@@ -6,15 +6,20 @@ import { createApplication } from '@angular/platform-browser';
 import { lastValueFrom } from 'rxjs';
 import * as library from '../../projects/simple-net/src/public-api.ts';
 
-/** Requests carry the signed-in user as their `Authorization`, added by an interceptor. */
-globalThis.startHarness = async ({ backend = 'fetch', config, user: firstUser = null }) => {
+/** Requests carry the signed-in user as their `Authorization`, added ahead of `interceptors`. */
+globalThis.startHarness = async ({
+  backend = 'fetch',
+  config,
+  user: firstUser = null,
+  interceptors = [],
+}) => {
   const user = signal(firstUser);
   const addToken = (request, next) =>
     next(user() ? request.clone({ setHeaders: { Authorization: user() } }) : request);
   const { injector } = await createApplication({
     providers: [
       provideHttpClient(
-        withInterceptors([addToken]),
+        withInterceptors([addToken, ...interceptors]),
         ...(backend === 'fetch' ? [withFetch()] : []),
       ),
       library.provideSimpleNet({ retry: { delay: 5 }, ...config, scope: user }),

@@ -1,26 +1,14 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
-
-let bundling;
-
-async function bundlePage() {
-  const { outputFiles } = await build({
-    entryPoints: [fileURLToPath(new URL('page.js', import.meta.url))],
-    bundle: true,
-    format: 'esm',
-    write: false,
-  });
-  return outputFiles[0].contents;
-}
+import { bundlePage } from './bundle.js';
 
 /**
  * Serves the harness page on loopback and gives `/api/...` to `handle`. Any other path is the page,
  * which does nothing until it is started. The browser may cache it, so it loads after `stop`.
+ * `page` is its script, for a page that builds on page.js.
  */
-export async function startSite(handle) {
-  const script = await (bundling ??= bundlePage());
+export async function startSite(handle, page = new URL('page.js', import.meta.url)) {
+  const script = await bundlePage(page);
   const server = createServer((request, response) => {
     if (request.url.startsWith('/api/')) return handle(request, response);
     const isScript = request.url === '/page.js';
