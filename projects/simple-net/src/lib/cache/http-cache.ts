@@ -16,6 +16,8 @@ import { supersedes } from './storability';
 
 /** Bounds an entry whose callers each bring a tag of their own. */
 const MAX_LABELS = 256;
+/** A larger Blob that is on disk takes only free memory, or a few photos would push out all JSON. */
+const BULKY_BYTES = 256 * 1024;
 
 /** Both tiers, and the invalidations that keep them and the other tabs right. */
 @Injectable({ providedIn: 'root' })
@@ -163,7 +165,8 @@ export class HttpCache {
   }
 
   #remember(entry: Entry): void {
-    this.#memory.put(entry);
+    const isBulky = entry.answer.body instanceof Blob && entry.bytes > BULKY_BYTES;
+    this.#memory.put(entry, !(isBulky && this.disk && entry.keeping === 'disk'));
     this.#showUsage();
   }
 

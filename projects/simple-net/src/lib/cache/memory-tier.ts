@@ -26,10 +26,10 @@ export class MemoryTier {
     this.#entries.set(key, variants);
   }
 
-  /** Replaces the entry of the same variant. One that is over the budget only removes that. */
-  put(entry: Entry): void {
+  /** Replaces the entry of the same variant. One that does not fit only removes that. */
+  put(entry: Entry, mayEvict = true): void {
     this.remove(entry);
-    if (entry.bytes > this.#budgetBytes) return;
+    if (entry.bytes + (mayEvict ? 0 : this.bytes) > this.#budgetBytes) return;
     this.#set(entry.key, [...this.variants(entry.key), entry].slice(-MAX_VARIANTS));
     this.touch(entry.key);
     if (this.bytes <= this.#budgetBytes) return;
