@@ -34,6 +34,14 @@ describe('ImageLoader', () => {
     expect(requests.length).toBe(1);
   });
 
+  it('counts a picture from memory as a hit', async () => {
+    const { url } = await servePicture();
+    await load(url);
+    await load(url);
+    const { memoryHits, cachedBytes, networkBytes } = app.queue.stats();
+    expect([memoryHits, cachedBytes]).toEqual([1, networkBytes]);
+  });
+
   it('is low priority, and aborts when the last caller leaves', async () => {
     const { url, requests } = serve(never);
     const callers = [

@@ -4,7 +4,6 @@ import { NetError } from '../request/net-error';
 import type { ImageClient, ImageResult } from './image-job';
 import type { ImageOptions, LoadedImage } from './image-options';
 import { ImagePipeline } from './image-pipeline';
-import { toLoadedImage } from './picture-cache';
 
 /** Loads, scales and caches pictures for code that has no `<img>`. It shares all with `networkImage`. */
 @Injectable({ providedIn: 'root' })
@@ -34,7 +33,7 @@ export class ImageLoader {
           pictures.release(result, client);
           pictures.trim();
         });
-        subscriber.next(toLoadedImage(result, known ? 'memory' : result.source));
+        subscriber.next(pipeline.deliver(result, !!known));
       };
       const client: ImageClient = {
         isNear: true,

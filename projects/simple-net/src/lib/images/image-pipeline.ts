@@ -1,12 +1,13 @@
 import { Injectable, effect, inject, untracked } from '@angular/core';
 import { isEverything, selects } from '../cache/invalidation';
+import { Activity } from '../core/activity';
 import { NetError } from '../request/net-error';
 import type { Priority } from '../request/net-request';
 import { ImageJob, type ImageClient } from './image-job';
-import type { ImageOptions } from './image-options';
+import type { ImageOptions, LoadedImage } from './image-options';
 import { toImageRequest, type ImageRequest } from './image-request';
 import { ImageServices } from './image-services';
-import type { Picture } from './picture-cache';
+import { toLoadedImage, type Picture } from './picture-cache';
 import { isFresh } from './picture-freshness';
 import { renditionOf, type TargetSize } from './target-size';
 
@@ -25,6 +26,7 @@ export interface Display {
 export class ImagePipeline {
   readonly services = inject(ImageServices);
   readonly displays = new Set<Display>();
+  readonly #activity = inject(Activity);
   readonly #jobs = new Map<string, ImageJob>();
   /** Oldest first. */
   readonly #failures = new Map<
@@ -65,6 +67,15 @@ export class ImagePipeline {
   peek(request: ImageRequest, target: TargetSize | undefined): Picture | undefined {
     const picture = this.services.pictures.find(request.key, target);
     return picture && isFresh(picture.stored!, request) ? picture : undefined;
+  }
+
+  /** What a client is told. A hit among the pictures never reached the queue, so it is counted here. */
+  deliver(picture: Picture, isHit: boolean): LoadedImage {
+    if (isHit) {
+      this.#activity.count('memoryHits');
+      this.#activity.count('cachedBytes', picture.bytes);
+    }
+    return toLoadedImage(picture, isHit ? 'memory' : picture.source);
   }
 
   /** For what `peek` does not find. The client leaves the job to cancel. It may be told at once. */

@@ -112,7 +112,7 @@ export class ImageSlot implements Viewer, Holder, Display {
     const { pictures } = this.#services;
     const standIn = limits ? pictures.find(key, limits) : pictures.all(key)[0];
     const reloads = options.cache && options.cache.mode === 'reload';
-    if (standIn && !reloads) this.#show(standIn, 'memory');
+    if (standIn && !reloads) this.#show(standIn, true);
     else this.#showPlaceholder('loading');
     if (this.isEager) this.#want();
   }
@@ -167,7 +167,7 @@ export class ImageSlot implements Viewer, Holder, Display {
         leaveBatch = this.#batch.add(() => {
           const isSameUser = request.scope === this.#services.scope.current;
           this.#isSettled = !!picture;
-          if (picture && isSameUser) this.#show(picture, known ? 'memory' : picture.source);
+          if (picture && isSameUser) this.#show(picture, !!known);
           cancel();
           if (!isSameUser) this.onOutdated(() => true, request.scope !== null);
           else if (result instanceof NetError) this.#fail(result);
@@ -238,14 +238,14 @@ export class ImageSlot implements Viewer, Holder, Display {
     image.decode().then(settle, settle);
   }
 
-  #show(picture: Picture, source: LoadedImage['source']): void {
+  #show(picture: Picture, isHit: boolean): void {
     this.#error = undefined;
     const isRebound = this.#shownFor !== this.#identity;
     if (picture === this.#picture && !isRebound) return;
     this.#shownFor = this.#identity;
     this.#view.show('loaded', picture.image.src, isRebound && this.#view.state === 'loaded');
     this.#hold(picture);
-    this.#emit(this.loaded, toLoadedImage(picture, source));
+    this.#emit(this.loaded, this.#pipeline.deliver(picture, isHit));
   }
 
   #fail(error: NetError): void {
