@@ -66,6 +66,13 @@ describe('bad input', () => {
     expect(record(queue.get('/over')).errors).toEqual([]);
   });
 
+  it('masks a URL that an error of the app quotes', async () => {
+    const interceptors = [({ url }) => throwError(() => new Error(`No way to ${url} today`))];
+    const { read } = await startApp({ interceptors });
+    const { message } = await failure(read('/a?page=2&token=secret'));
+    expect(message).toContain('threw: No way to /a?page=2&token=*** today');
+  });
+
   it('keeps credentials out of messages and events', async () => {
     const { read, events } = await startApp();
     const { url } = serve({ status: 500, json: 'secret' });

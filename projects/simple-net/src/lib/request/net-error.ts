@@ -45,7 +45,9 @@ export class NetError extends Error {
     },
   ) {
     const { url, method = 'GET', cause } = details;
-    super(`${method} ${maskUrl(url)} failed: ${reason}`, { cause });
+    // The reason may quote an error of the app's, and HttpClient's messages hold the whole URL.
+    const masked = reason.replace(/\?[^\s=?]+=\S+/g, maskUrl);
+    super(`${method} ${maskUrl(url)} failed: ${masked}`, { cause });
     this.url = url;
     this.method = method;
     this.attempts = details.attempts ?? 0;
