@@ -9,7 +9,7 @@ import type { Host } from '../core/host';
 import type { Answer } from '../request/answer';
 import type { PreparedRequest } from '../request/prepared-request';
 import type { HttpStack } from './http-stack';
-import { toAnswer, toOutcome, type Outcome } from './outcome';
+import { NO_CONNECTION, toAnswer, toOutcome, type Outcome } from './outcome';
 
 export interface AttemptPlan {
   readonly stack: HttpStack;
@@ -17,6 +17,8 @@ export interface AttemptPlan {
   readonly http: HttpRequest<unknown>;
   readonly timeoutMs: number;
   readonly maxBytes: number;
+  /** The backend reports the headers of every response, as fetch does and XHR does not. */
+  readonly reportsHeaders: boolean;
   /** Gets every event but the response. */
   onEvent(event: HttpEvent<unknown>): void;
   /** Called once, unless the attempt is aborted first. */
@@ -29,6 +31,7 @@ export function sendAttempt(plan: AttemptPlan, attempt: Subscription, host: Host
   const requestTime = Date.now();
   const sending = new Subscription();
   let head: HttpResponseBase | undefined;
+  let isSent = false;
   let loaded = 0;
   let hasResult = false;
   let cancelTimeout: (() => void) | undefined;
@@ -64,8 +67,13 @@ export function sendAttempt(plan: AttemptPlan, attempt: Subscription, host: Host
   const settle = (result: unknown): void =>
     end(() => {
       const outcome = toOutcome(result, head, request, requestTime);
+      if (outcome instanceof Promise) return outcome;
+      // Nothing came back, so the connection failed, whatever an interceptor made of the error.
+      const isSilent = plan.reportsHeaders && isSent && !head;
+      if (isSilent && outcome.type === 'failure' && outcome.kind === 'invalid')
+        return { ...outcome, kind: 'network', reason: NO_CONNECTION };
       // With no progress events, the size shows only now.
-      if (outcome instanceof Promise || outcome.type !== 'success') return outcome;
+      if (outcome.type !== 'success') return outcome;
       return (loaded || outcome.answer.bytes) > maxBytes
         ? tooLarge({ ...outcome.answer, body: null })
         : outcome;
@@ -79,12 +87,14 @@ export function sendAttempt(plan: AttemptPlan, attempt: Subscription, host: Host
   };
 
   const onEvent = (event: HttpEvent<unknown>): void => {
-    if (hasResult) return;
+    // An interceptor may abort the attempt before `subscribe` returns, and still pass it on.
+    if (hasResult || attempt.closed) return;
     let size = 0;
     switch (event?.type) {
       case HttpEventType.Response:
         return settle(event);
       case HttpEventType.Sent:
+        isSent = true;
         head = undefined;
         startTimeout();
         break;

@@ -8,6 +8,7 @@ import { isUnanswered, toNetError, type Failure } from '../request/answer';
 import type { Priority } from '../request/net-request';
 import type { PreparedRequest } from '../request/prepared-request';
 import { sendAttempt } from './attempt';
+import { BackendAdapter } from './backend-adapter';
 import type { HttpStack } from './http-stack';
 import type { Outcome } from './outcome';
 import { backoffDelay, isIdempotent } from './retry-delay';
@@ -38,6 +39,7 @@ export class Network {
   readonly host = inject(Host);
   readonly config = inject(CONFIG);
   readonly isTest = inject(TEST_MODE);
+  readonly backend = inject(BackendAdapter).kind;
   readonly activity = inject(Activity);
   readonly scheduler = inject(Scheduler);
   readonly wireWatch = inject(WireWatch);
@@ -130,6 +132,7 @@ export class Exchange {
       ...sending,
       timeoutMs,
       maxBytes: config.maxResponseBytes ?? 64 * MIB,
+      reportsHeaders: this.#network.backend === 'fetch',
       onEvent: (event: HttpEvent<unknown>): void => {
         watch?.(event);
         this.#owner.onEvent(event);

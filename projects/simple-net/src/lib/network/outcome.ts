@@ -13,6 +13,8 @@ export type Outcome =
   | ({ readonly type: 'failure' } & Failure)
   | { readonly type: 'dropped'; readonly answer?: undefined };
 
+export const NO_CONNECTION = 'no connection, a broken one, or a CORS refusal';
+
 export function toAnswer(
   response: HttpResponseBase,
   body: unknown,
@@ -62,7 +64,7 @@ export function toOutcome(
   if (thrown?.status === 0) {
     return thrown.error?.name === 'TimeoutError'
       ? fail('timeout', 'no answer in time')
-      : fail('network', 'no connection, a broken one, or a CORS refusal');
+      : fail('network', NO_CONNECTION);
   }
 
   const isResponse =

@@ -11,7 +11,9 @@ import {
   type Observable,
 } from 'rxjs';
 import { BACKENDS, failure, startApp } from '../../spec-support/app';
-import { serve } from '../../spec-support/server';
+import { microtasks } from '../../spec-support/manual-stack';
+import { serve, type Reply } from '../../spec-support/server';
+import { record } from '../../spec-support/waiting';
 import { HttpBackendStack, HttpStack } from '../network/http-stack';
 import { RequestQueue } from './request-queue';
 
@@ -80,6 +82,20 @@ for (const backend of BACKENDS) {
       expect([error.kind, error.attempts, error.cause]).toEqual(['server', 3, new Error('ours')]);
     });
 
+    it('may cancel the request that they pass on, which frees its slot', async () => {
+      const { url } = serve({ json: 'next' });
+      const signOut: HttpInterceptorFn = (request, next) => {
+        if (request.url.endsWith('/expired')) inject(RequestQueue).cancelAll();
+        return next(request);
+      };
+      const config = { concurrency: { perOrigin: 1 } };
+      const { queue } = await startApp({ backend, config, interceptors: [signOut] });
+      await record(queue.get(`${url}/expired`)).settled;
+      record(queue.get(url, { cache: false }));
+      await microtasks();
+      expect(queue.stats().running).toBe(1);
+    });
+
     it('are skipped by HttpBackendStack', async () => {
       const providers = [{ provide: HttpStack, useClass: HttpBackendStack }];
       const { read } = await startApp({
@@ -129,3 +145,27 @@ for (const backend of BACKENDS) {
     }
   });
 }
+
+describe('an interceptor that replaces every error, on fetch', () => {
+  const interceptors: HttpInterceptorFn[] = [
+    (request, next) => next(request).pipe(catchError(() => throwError(() => new Error('ours')))),
+  ];
+
+  it('does not keep a lost connection from being retried', async () => {
+    const { read } = await startApp({ interceptors });
+    const error = await failure(read(serve({ fault: 'reset' }).url));
+    expect([error.kind, error.attempts, error.cause]).toEqual(['network', 3, new Error('ours')]);
+  });
+
+  it('lets a stored copy stand in for a lost connection, and not for a refusal', async () => {
+    const { read } = await startApp({ interceptors });
+    let reply: Reply = { json: 'stored' };
+    const { url } = serve(() => reply);
+    const cache = { mode: 'network-first' } as const;
+    await read(url, { cache });
+    reply = { fault: 'reset' };
+    expect((await read(url, { cache })).body).toBe('stored');
+    reply = { status: 401 };
+    expect((await failure(read(url, { cache }))).kind).toBe('auth');
+  });
+});
