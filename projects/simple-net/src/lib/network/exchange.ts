@@ -25,6 +25,8 @@ export interface Sending {
 
 /** Whoever an exchange works for. Any of these may abort it. */
 export interface ExchangeOwner {
+  /** The caller whose retry options count. It may change during an attempt. */
+  readonly leader: { readonly request: PreparedRequest } | undefined;
   /** Asked for each attempt. Returns nothing only after aborting the exchange. */
   nextSending(attempt: number): Sending | undefined;
   onEvent(event: HttpEvent<unknown>): void;
@@ -139,7 +141,7 @@ export class Exchange {
       },
       onOutcome: (outcome: Outcome): void => {
         if (outcome.answer) wireWatch.noteAnswer();
-        this.#conclude(outcome, sending.request);
+        this.#conclude(outcome, (this.#owner.leader ?? sending).request);
       },
     };
     host.run(sending.inZone, () => sendAttempt(plan, attempt, host));

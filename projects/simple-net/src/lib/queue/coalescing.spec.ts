@@ -83,6 +83,28 @@ describe('coalescing', () => {
     expect(stack.sentUrls).toEqual(['/raised', '/normal', '/dropped']);
   });
 
+  it('sends each request as it was at subscription, though its object is reused', async () => {
+    const { queue, stack } = await startManualApp();
+    const request = { url: '', cache: { ttl: 60_000 } };
+    for (request.url of ['/a', '/b']) record(queue.add(request));
+    await microtasks();
+    expect(stack.sentUrls).toEqual(['/a', '/b']);
+    stack.open[0].respond();
+    expect(record(queue.get('/a', { cache: request.cache })).values).toEqual(['/a']);
+  });
+
+  it('follows the retry option of a caller that still waits, not of one that has left', async () => {
+    const { queue, stack } = await startManualApp();
+    const first = record(queue.get('/a', { retry: false }));
+    const second = record(queue.get('/a'));
+    await microtasks();
+    first.unsubscribe();
+    stack.onSend = (sent) => sent.respond('again');
+    stack.open[0].fail(503);
+    await second.settled;
+    expect(second.values).toEqual(['again']);
+  });
+
   it('is aborted only when the last caller leaves', async () => {
     const { queue, stack } = await startManualApp();
     const [first, second] = [record(queue.get('/a')), record(queue.get('/a'))];

@@ -57,6 +57,10 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
     );
   }
 
+  get leader(): Call | undefined {
+    return this.members.next().value;
+  }
+
   /** Until a call asks for this, the flight only holds its place in line. */
   request(isHydrating = false): void {
     if (this.#isRequested) return;
@@ -78,7 +82,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
         call.report({ type: 'sent', attempt });
       }
     }
-    const [leader] = this.members;
+    const { leader } = this;
     if (!leader) return undefined;
 
     const reloads = leader.query?.options.mode === 'reload';
@@ -109,8 +113,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
 
   onOutcome(outcome: Outcome): void {
     this.#checkScope();
-    const [leader] = this.members;
-    if (!leader) return;
+    if (!this.leader) return;
 
     const foreignRead = this.#dispatch?.foreignRead;
     if (foreignRead) foreignRead.isAnswered = outcome.type === 'success';

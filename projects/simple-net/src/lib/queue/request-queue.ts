@@ -122,7 +122,8 @@ export class RequestQueue {
   ): Observable<T> {
     return new Observable((subscriber) => {
       const call = this.#pipeline.start(
-        request,
+        // A copy: the caller may reuse its object while this request waits.
+        Object.assign({}, request),
         {
           next: (response) => subscriber.next(select(response)),
           error: (error) => subscriber.error(error),
