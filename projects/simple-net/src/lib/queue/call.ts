@@ -206,6 +206,10 @@ export class Call {
   }
 
   report(step: RequestStep): void {
+    if (!this.isOver) this.#publish(step);
+  }
+
+  #publish(step: RequestStep): void {
     const { events } = this.#services.activity;
     if (!events.observed) return;
     const { method, url } = this.request;
@@ -251,7 +255,7 @@ export class Call {
     if (this.isOver) return;
     this.#state = 'over';
     this.detach();
-    this.report(step);
+    this.#publish(step);
     this.#tell(tell);
     // Last, so that the app is not stable between this request and one that the caller makes next.
     this.lifetime.unsubscribe();

@@ -61,13 +61,26 @@ describe('cancelling', () => {
 
   it('sends nothing that an events subscriber cancels', async () => {
     for (const step of ['coalesced', 'sent']) {
-      const { queue, stack } = await startManualApp();
+      const { queue, stack, events } = await startManualApp();
       queue.events.subscribe(({ type }) => type === step && queue.cancelAll());
       const callers = [queue.get('/a'), queue.get('/a')].map(record);
       await microtasks();
       expect(callers.map(ending)).withContext(step).toEqual([CANCELLED, CANCELLED]);
       expect(stack.sent).withContext(step).toEqual([]);
+      expect(events.at(-1)?.type).withContext(step).toBe('cancelled');
     }
+  });
+
+  it('distrusts what is stored after an unanswered write that its retry function cancels', async () => {
+    const { queue, stack } = await startManualApp();
+    const read = () => record(queue.get('/a', { cache: { ttl: 60_000 } }));
+    read();
+    await microtasks();
+    stack.open[0].respond('old');
+    record(queue.put('/a', 'new', { retry: () => (queue.cancelAll(), null) }));
+    await microtasks();
+    stack.open[0].fail(0);
+    expect(read().values).toEqual([]);
   });
 
   it('leaves nothing behind', async () => {

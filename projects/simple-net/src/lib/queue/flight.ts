@@ -113,7 +113,8 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
 
   onOutcome(outcome: Outcome): void {
     this.#checkScope();
-    if (!this.leader) return;
+    // Its callers left just now, but a write may still have been applied.
+    if (!this.leader) return this.#noteWrite(outcome.answer);
 
     const foreignRead = this.#dispatch?.foreignRead;
     if (foreignRead) foreignRead.isAnswered = outcome.type === 'success';
