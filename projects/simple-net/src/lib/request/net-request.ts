@@ -84,7 +84,7 @@ export interface RequestOptions<T = unknown, R extends keyof BodyTypes = keyof B
   timeout?: number;
   /** Default: the configured policy. */
   retry?: Retry;
-  /** Whether the request may be sent twice. Default: true, except for POST and PATCH. */
+  /** Whether the request may be sent twice. Default: true for reads, PUT and DELETE. */
   idempotent?: boolean;
   /** Aborting completes the request with no value. */
   signal?: AbortSignal;
