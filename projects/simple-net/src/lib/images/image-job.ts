@@ -120,7 +120,7 @@ export class ImageJob extends SharedTask<ImageClient> {
 
   #recover(error: NetError, isLastResort: boolean): void {
     const { host, cache, trusted, isTest } = this.#services;
-    const { origin, scope, options } = this.#request;
+    const { url, origin, scope, options } = this.#request;
     const query = this.#call?.query;
     // With no connection, a stale copy may stand in although its original has been evicted.
     if (this.#target && query && isUnanswered(error) && !isLastResort) {
@@ -128,10 +128,15 @@ export class ImageJob extends SharedTask<ImageClient> {
       if (copy && mayStandIn(copy, query, { kind: error.kind, reason: '' }, Date.now()))
         return this.#download({ ...options.cache, mode: 'cache-only' });
     }
-    // The browser's own cache may hold what a trusted origin sent to another user.
-    const isPersonal = scope !== null && trusted.includes(origin);
-    if (error.kind !== 'network' || host.isOffline || isPersonal || isTest) this.#end(error);
-    else this.#loadPlainly(error);
+    const fallBack = (mayHelp: boolean): void => {
+      if (mayHelp && !this.#work.closed) this.#loadPlainly(error);
+      else this.#end(error);
+    };
+    // A plain load has no token, and the browser's cache may answer it with another user's picture.
+    // So a user's own picture gets one only if it lives elsewhere, where CORS may be the fault.
+    if (error.kind !== 'network' || host.isOffline || isTest) fallBack(false);
+    else if (scope !== null && origin === host.origin) redirects(url, this.#work).then(fallBack);
+    else fallBack(scope === null || !trusted.includes(origin));
   }
 
   /** Leaves the loading to the browser, in a slot of the queue. `refusal` is why a download failed. */
@@ -222,4 +227,15 @@ export class ImageJob extends SharedTask<ImageClient> {
     for (const client of clients) client.onResult(error);
     this.#onEnd?.();
   }
+}
+
+/** HttpClient cannot tell: it follows a redirect, and shows a CORS refusal as a lost connection. */
+async function redirects(url: string, work: Subscription): Promise<boolean> {
+  const aborter = new AbortController();
+  work.add(() => aborter.abort());
+  const signal = aborter.signal;
+  const response = await fetch(url, { redirect: 'manual', cache: 'no-store', signal }).catch(
+    () => undefined,
+  );
+  return response?.type === 'opaqueredirect';
 }

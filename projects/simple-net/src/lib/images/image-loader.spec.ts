@@ -283,11 +283,24 @@ describe('ImageLoader', () => {
       expect((await load(url)).src).toMatch(/^blob:/);
     });
 
-    it('follows a redirect from its own origin to one without CORS', async () => {
-      const target = await servePicture({}, {}, { crossOrigin: 'no-cors' });
-      const { url } = serve({ status: 302, headers: { location: target.url } });
-      expect((await load(url)).width).toBe(60);
-      expect((await load((await servePicture()).url)).src).toMatch(/^blob:/);
+    for (const user of [null, 'a']) {
+      it(`follows a redirect from its own origin to one without CORS (user: ${user})`, async () => {
+        app = await startApp({ config: { scope: () => user } });
+        const target = await servePicture({}, {}, { crossOrigin: 'no-cors' });
+        const { url } = serve({ status: 302, headers: { location: target.url } });
+        expect((await load(url)).width).toBe(60);
+        expect((await load((await servePicture()).url)).src).toMatch(/^blob:/);
+      });
+    }
+
+    it("never gives a user the anonymous picture when the user's own fails", async () => {
+      app = await startApp({ config: { scope: () => 'a' } });
+      const body = await pictureFile();
+      const { url } = serve(({ headers }) => ({
+        body,
+        fault: headers['authorization'] ? 'cut' : undefined,
+      }));
+      expect((await failure(load(url, { headers: { Authorization: 'a' } }))).kind).toBe('network');
     });
 
     it('passes data: and blob: URLs through, and revokes neither', async () => {

@@ -32,6 +32,12 @@ export class Scaler {
 
   constructor(host: Host) {
     this.#host = host;
+    host.onDestroy(() =>
+      this.#idle.forEach((cancelEnd, worker) => {
+        cancelEnd();
+        worker.terminate();
+      }),
+    );
   }
 
   /** Gives nothing if the browser cannot do it. Ending `work` gives up the place or the worker. */
