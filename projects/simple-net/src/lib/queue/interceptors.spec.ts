@@ -96,6 +96,28 @@ for (const backend of BACKENDS) {
       expect(queue.stats().running).toBe(1);
     });
 
+    it('see the files and instances in a request body', async () => {
+      const secrets = new WeakMap<object, string>();
+      class Hidden {
+        shown = 1;
+        toJSON() {
+          return secrets.get(this)!.trim();
+        }
+      }
+      const [file, hidden] = [new File([], 'a.txt'), new Hidden()];
+      secrets.set(hidden, 'kept');
+      const seen: unknown[] = [];
+      const { read } = await startApp({
+        backend,
+        interceptors: [(request, next) => (seen.push(request.body), next(request))],
+      });
+      const { url, requests } = serve({ status: 204 });
+      await read(url, { method: 'POST', body: { file } });
+      await read(url, { method: 'POST', body: [hidden] });
+      expect((seen[0] as { file: File }).file).toBe(file);
+      expect(requests[1].text).toBe('["kept"]');
+    });
+
     it('are skipped by HttpBackendStack', async () => {
       const providers = [{ provide: HttpStack, useClass: HttpBackendStack }];
       const { read } = await startApp({

@@ -25,5 +25,11 @@ export function snapshotBody(body: unknown): unknown {
   if (body instanceof ReadableStream) throw new Error('it is a stream');
   const json = JSON.stringify(body);
   const { form } = measureBody(body);
-  return form === 'instances' ? JSON.parse(json) : copyBody(body, form);
+  const copy = copyBody(body, form);
+  try {
+    return form !== 'instances' || JSON.stringify(copy) === json ? copy : body;
+  } catch {
+    // An instance keeps state where no copy can reach it.
+    return body;
+  }
 }
