@@ -50,9 +50,12 @@ export function toCacheQuery(
   request: PreparedRequest,
   key: string,
   isScoped: boolean,
+  route?: string,
 ): CacheQuery | undefined {
-  const options = request.options.cache ?? NO_OPTIONS;
+  let options = request.options.cache ?? NO_OPTIONS;
   if (!options || !request.isRead || /^(data|blob):/.test(request.url)) return undefined;
+  // Interceptors may shape the body by context, and a token's name does not surely survive a reload.
+  if (request.contextKey && route === 'stack') options = { ...options, persist: !!options.persist };
 
   let { headers } = request;
   const directives = directivesOf(headers);

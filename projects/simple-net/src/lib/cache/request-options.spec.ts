@@ -145,6 +145,17 @@ describe("a request's cache options", () => {
     expect(await summary(app, url, raw())).toBe('2 from memory');
   });
 
+  it('keeps a response to a context off the disk, unless it is told to persist', async () => {
+    const context = new HttpContext().set(new HttpContextToken(() => false), true);
+    const { url } = serveCounter(control('max-age=600'));
+    const persisted = { context, cache: { persist: true } };
+    await app.read(url, { context });
+    app = await app.reload();
+    expect(await summary(app, url, persisted)).toBe('2 from network');
+    app = await app.reload();
+    expect(await summary(app, url, persisted)).toBe('2 from disk');
+  });
+
   it('keeps a body with class instances in memory only', async () => {
     class Money {
       cents = 5;

@@ -115,7 +115,7 @@ export class Call {
     this.key = this.request.isRead
       ? resourceKey(this.request, scope, this.route.name) + this.rendition
       : '';
-    this.query = toCacheQuery(this.request, this.key, scope !== null);
+    this.query = toCacheQuery(this.request, this.key, scope !== null, this.route.name);
     this.found = this.shown = undefined;
   }
 

@@ -12,8 +12,8 @@ export function copyContext(context: HttpContext | undefined): HttpContext {
 
 /**
  * Text that is equal for equal contexts. Interceptors may answer differently by context, so it is
- * part of a request's identity. Tokens are named by their order of first use, which mostly survives
- * a reload; objects are compared by reference, which does not.
+ * part of a request's identity. Tokens are named by their order of first use, which may differ
+ * after a reload; objects are compared by reference.
  */
 export function contextKey(context: HttpContext): string {
   const parts = Array.from(context.keys(), (token) => {
