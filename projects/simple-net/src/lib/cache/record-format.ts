@@ -22,14 +22,15 @@ export async function toRecord(entry: Entry, diskKey: string): Promise<CacheReco
     body: await answer.body.arrayBuffer(),
     blobType: answer.body.type,
   };
-  const value: StoredValue = { version: FORMAT_VERSION, vary, headersDigest, ...answer, ...blob };
+  const value: StoredValue = { ...answer, ...blob, version: FORMAT_VERSION, vary, headersDigest };
   return { key: diskKey, variant, labels, bytes, invalidated, value };
 }
 
 /** Throws if the record is damaged or from a later release. */
 export function toEntry(record: CacheRecord, key: string): Entry {
   const { variant, labels, bytes, invalidated } = record;
-  const { version, vary, headersDigest, blobType, ...stored } = Object(record.value) as StoredValue;
+  const stored = Object(record.value) as StoredValue;
+  const { version, vary, headersDigest, blobType } = stored;
   const [isTexts] = TEXTS;
   const numbers = [bytes, stored.bytes, stored.status, stored.requestTime, stored.responseTime];
   const isWhole =

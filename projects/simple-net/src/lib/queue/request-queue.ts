@@ -30,19 +30,19 @@ export class RequestQueue {
     url: string,
     options?: RequestOptions<T, R>,
   ): Observable<ResultOf<T, R>> {
-    return this.#body({ ...options, url, method: 'GET' });
+    return this.#body('GET', url, options);
   }
 
   /** Emits `null`, or what `parse` makes of the response. `add` gives the headers. */
   head<T = null>(url: string, options?: RequestOptions<T>): Observable<T> {
-    return this.#body({ ...options, url, method: 'HEAD' });
+    return this.#body('HEAD', url, options);
   }
 
   delete<T = never, R extends ResponseType = 'json'>(
     url: string,
     options?: RequestOptions<T, R>,
   ): Observable<ResultOf<T, R>> {
-    return this.#body({ ...options, url, method: 'DELETE' });
+    return this.#body('DELETE', url, options);
   }
 
   post<T = never, R extends ResponseType = 'json'>(
@@ -50,7 +50,7 @@ export class RequestQueue {
     body: unknown,
     options?: RequestOptions<T, R>,
   ): Observable<ResultOf<T, R>> {
-    return this.#body({ ...options, url, body, method: 'POST' });
+    return this.#body('POST', url, options, body);
   }
 
   put<T = never, R extends ResponseType = 'json'>(
@@ -58,7 +58,7 @@ export class RequestQueue {
     body: unknown,
     options?: RequestOptions<T, R>,
   ): Observable<ResultOf<T, R>> {
-    return this.#body({ ...options, url, body, method: 'PUT' });
+    return this.#body('PUT', url, options, body);
   }
 
   patch<T = never, R extends ResponseType = 'json'>(
@@ -66,7 +66,7 @@ export class RequestQueue {
     body: unknown,
     options?: RequestOptions<T, R>,
   ): Observable<ResultOf<T, R>> {
-    return this.#body({ ...options, url, body, method: 'PATCH' });
+    return this.#body('PATCH', url, options, body);
   }
 
   /** Emits whole responses: one, or a stale one and then, if it has changed, the fresh one. */
@@ -111,7 +111,9 @@ export class RequestQueue {
     this.#scheduler.stopped = false;
   }
 
-  #body<T>(request: NetRequest): Observable<T> {
+  #body<T>(method: string, url: string, options?: RequestOptions, body?: unknown): Observable<T> {
+    // Angular's build turns a spread into code that costs a tenth of a memory hit.
+    const request = Object.assign({}, options, { method, url, body });
     return this.#observe(request, {}, (response) => response.body as T);
   }
 

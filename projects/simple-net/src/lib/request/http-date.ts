@@ -9,7 +9,8 @@ const FORMS = [
 
 /** Ms since the epoch, or `NaN`. `Date.parse` will not do: it finds a date in `0` and in `3600`. */
 export function parseHttpDate(text: string | undefined, nowMs: number): number {
-  const parts = FORMS.map((form) => form.exec(text ?? '')?.groups).find(Boolean);
+  let parts: Record<string, string> | undefined;
+  if (text) for (const form of FORMS) parts ??= form.exec(text)?.groups;
   if (!parts) return NaN;
 
   let year = +parts['year'];

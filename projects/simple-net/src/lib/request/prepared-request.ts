@@ -39,6 +39,17 @@ export interface PreparedRequest {
   readonly isRead: boolean;
 }
 
+interface Address {
+  readonly href: string;
+  readonly origin: string;
+  readonly baseUrl: string;
+}
+
+/** The URLs checked lately. Parsing one anew would be a quarter of a memory hit. */
+const addresses = new Map<string, Address>();
+const MAX_ADDRESSES = 1024;
+const MAX_ADDRESS_LENGTH = 512;
+
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 
 const REQUEST_RULES: Rules = {
@@ -117,7 +128,9 @@ function withQuery(url: string, query: string | undefined): string {
   return url + (mark < 0 ? '?' : mark < url.length - 1 ? '&' : '') + query;
 }
 
-function checkUrl(text: string, baseUrl: string): URL {
+function checkUrl(text: string, baseUrl: string): Address {
+  const known = addresses.get(text);
+  if (known?.baseUrl === baseUrl) return known;
   const url = resolveUrl(text, baseUrl);
   if (!url) throw new Error('url is not a valid URL');
   if (url.username || url.password) throw new Error('url holds credentials: send them in a header');
@@ -125,7 +138,10 @@ function checkUrl(text: string, baseUrl: string): URL {
   if (!/^(https?|data|blob):/.test(url.protocol) && !baseUrl.startsWith(url.protocol)) {
     throw new Error(`url has the unsupported scheme ${url.protocol}`);
   }
-  return url;
+  const address = { href: url.href, origin: url.origin, baseUrl };
+  if (addresses.size >= MAX_ADDRESSES) addresses.clear();
+  if (text.length < MAX_ADDRESS_LENGTH) addresses.set(text, address);
+  return address;
 }
 
 function checkHeaders(headers: HeaderMap): HeaderMap {
