@@ -1,7 +1,6 @@
 import type { NetRequest } from '../request/net-request';
 import { prepareRequest } from '../request/prepared-request';
-import { resourceKey, toCacheQuery } from './cache-query';
-import { sha256 } from './sha256';
+import { diskKeyOf, resourceKey, toCacheQuery } from './cache-query';
 
 const prepare = (changes?: Partial<NetRequest>) =>
   prepareRequest({ url: '/a', ...changes }, 'https://app.example/');
@@ -13,8 +12,22 @@ describe('resourceKey', () => {
     const request = prepare();
     const keys = new Set<string>();
     for (let n = 0; n < 200_000; n++)
-      keys.add(sha256(resourceKey({ ...request, url: `${request.url}?n=${n}` }, null, 'stack')));
+      keys.add(diskKeyOf(resourceKey({ ...request, url: `${request.url}?n=${n}` }, null, 'stack')));
     expect(keys.size).toBe(200_000);
+  });
+
+  it('goes to disk as the start of no other key', () => {
+    const keys = [
+      keyOf(),
+      `${keyOf()}fit,1,0`,
+      `${keyOf()}fit,1,01`,
+      keyOf({ url: '/afit,1,0' }),
+      keyOf({ cache: { key: 'a' } }),
+      keyOf({ cache: { key: 'a" \n' } }),
+    ].map(diskKeyOf);
+    expect(keys.map((key) => keys.filter((other) => other.startsWith(key)).length)).toEqual([
+      1, 1, 1, 1, 1, 1,
+    ]);
   });
 
   it('differs in all that may change a response', () => {

@@ -3,7 +3,7 @@ import { IndexedDbStore } from './indexed-db-store';
 
 /** One stored response. `key` and `variant` together identify it. */
 export interface CacheRecord {
-  /** 64 hex digits. */
+  /** Opaque text of any length. It holds the URL, and is never the start of another key. */
   readonly key: string;
   /** Tells apart the responses to one key: 64 hex digits, or empty. */
   readonly variant: string;

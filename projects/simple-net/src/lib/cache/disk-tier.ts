@@ -2,6 +2,7 @@ import { inject } from '@angular/core';
 import { Activity } from '../core/activity';
 import { Host } from '../core/host';
 import { CONFIG, cacheSettings } from '../core/settings';
+import { diskKeyOf } from './cache-query';
 import { CacheStore } from './cache-store';
 import { DiskReader } from './disk-reader';
 import { DiskWriter } from './disk-writer';
@@ -10,7 +11,6 @@ import { PRUNED_SHARE } from './indexed-db-store';
 import { survivorOf } from './invalidation';
 import type { InvalidationLog } from './invalidation-log';
 import { toEntry } from './record-format';
-import { sha256 } from './sha256';
 
 /** A `CacheStore` as it will be once the writes and invalidations under way have reached it. */
 export class DiskTier {
@@ -41,7 +41,7 @@ export class DiskTier {
     const unsaved = writer.unsaved(key);
     let saved: Entry[] = [];
     try {
-      const records = await this.#store.read(sha256(key));
+      const records = await this.#store.read(diskKeyOf(key));
       saved = records.flatMap((record) => {
         try {
           return survivorOf(toEntry(record, key), unconfirmed) ?? [];

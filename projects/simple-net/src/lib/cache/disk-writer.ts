@@ -1,13 +1,13 @@
 import type { Activity } from '../core/activity';
 import type { Host } from '../core/host';
 import { MIB } from '../core/settings';
+import { diskKeyOf } from './cache-query';
 import type { CacheInvalidation, CacheStore } from './cache-store';
 import { within } from './deadline';
 import type { Entry } from './entry';
 import { survivorOf } from './invalidation';
 import { InvalidationJournal } from './invalidation-journal';
 import { toRecord } from './record-format';
-import { sha256 } from './sha256';
 
 /** Long enough to let the frame that shows a response go first. */
 const WRITE_DELAY_MS = 20;
@@ -100,7 +100,10 @@ export class DiskWriter {
     const invalidations = this.journal.pending;
     const entries = this.#allUnsaved();
     const replaced = [...this.#replaced];
-    const touched = [...this.#touched].map(({ key, variant }) => ({ key: sha256(key), variant }));
+    const touched = [...this.#touched].map(({ key, variant }) => ({
+      key: diskKeyOf(key),
+      variant,
+    }));
     this.#replaced.clear();
     this.#touched.clear();
     try {
@@ -117,7 +120,7 @@ export class DiskWriter {
       if (entries.length) {
         await call(
           store.write(
-            await Promise.all(entries.map((entry) => toRecord(entry, sha256(entry.key)))),
+            await Promise.all(entries.map((entry) => toRecord(entry, diskKeyOf(entry.key)))),
           ),
         );
       }

@@ -1,5 +1,5 @@
 import { Injectable, inject } from '@angular/core';
-import type { IDBPTransaction } from 'idb';
+import type { IDBPObjectStore, IDBPTransaction } from 'idb';
 import { Host } from '../core/host';
 import { CONFIG, cacheSettings } from '../core/settings';
 import type { CacheInvalidation, CacheRecord, CacheStore } from './cache-store';
@@ -22,13 +22,14 @@ const startingWith = (prefix: string): IDBKeyRange => IDBKeyRange.bound(prefix, 
 export class IndexedDbStore implements CacheStore {
   readonly #settings = cacheSettings(inject(CONFIG));
   readonly #database = new Database(inject(Host), this.#settings.name);
-  #sharedRead: Promise<IDBPTransaction<Schema, ['records']>> | undefined;
+  #sharedRead: Promise<IDBPObjectStore<Schema, ['records'], 'records'>> | undefined;
 
   async read(key: string): Promise<CacheRecord[]> {
     this.#sharedRead ??= this.#database
       .begin((database) => database.transaction('records'))
+      .then(({ store }) => store)
       .finally(() => (this.#sharedRead = undefined));
-    return (await this.#sharedRead).store.getAll(startingWith(key), MAX_VARIANTS);
+    return (await this.#sharedRead).getAll(startingWith(key), MAX_VARIANTS);
   }
 
   async write(records: readonly CacheRecord[]): Promise<void> {

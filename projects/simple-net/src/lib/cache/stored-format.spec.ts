@@ -15,8 +15,8 @@ const STORED_AT = 1_700_000_000_000;
 const ITEMS_URL = 'https://api.example/items?page=1';
 
 const ITEMS = {
-  // ["stack","GET","json","https://api.example/items?page=1","account-a",null,"same-origin",""]
-  key: 'ea8a4d05b3d293d235b1d934c448097a3fc468e5b26c70bac93937339574752b',
+  // ["stack","GET","json","account-a",null,"same-origin",""]
+  key: '5306b065d11eebb1ee740d0a727c6ca1fba20e13c54e73c73f1fad5a6113e83b https://api.example/items?page=1 \n',
   variant: '',
   labels: ['url:https://api.example/items?page=1', 'tag:items'],
   bytes: 500,
@@ -41,8 +41,8 @@ const ITEMS = {
 // {"authorization":"Bearer t","x-tenant":"a"}
 const LOGO_HEADERS = '77eb95237a95c67b698747b8c4a3d87307c387fa68a51960691ebfec22bd845b';
 const LOGO = {
-  // ["stack","GET","blob",["logo"],"account-a","Bearer t","include",""]
-  key: '123e5f157a97dd91e99d26b5d0ac276e17bc52cd5cc41dabb33f1a23fd582cd1',
+  // ["stack","GET","blob","account-a","Bearer t","include",""]
+  key: 'a731414a6dbb9a0ddc11c81f74d97168724972645a1bb4746930ddf6269f2b56 "logo" \n',
   variant: LOGO_HEADERS,
   labels: ['url:logo', 'url:https://api.example/logo?signature=1'],
   bytes: 400,
