@@ -32,9 +32,7 @@ async function checkPicture(caller, src, wanted, isHeld) {
   pixel.drawImage(image, 1 - image.width, 1 - image.height);
   const { picture, user: owner } = readColour(pixel.getImageData(0, 0, 1, 1).data);
   caller.expect(picture === wanted, 'wrong body', `picture ${wanted} shows ${picture} (${src})`);
-  // After a download fails, the browser loads the URL by itself, without the app's token.
-  if (owner === null && src.startsWith('http')) caller.tab.findings.count('plain loads');
-  else caller.checkOwner(owner, `picture ${picture} (${src})`, user);
+  caller.checkOwner(owner, `picture ${picture} (${src})`, user);
   caller.tab.findings.count('pictures checked');
 }
 
