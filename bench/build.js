@@ -4,7 +4,8 @@ import { gzipSync } from 'node:zlib';
 
 export function ng(...args) {
   execFileSync(process.execPath, ['node_modules/@angular/cli/bin/ng.js', ...args], {
-    stdio: 'pipe', encoding: 'utf8',
+    stdio: 'pipe',
+    encoding: 'utf8',
   });
 }
 
