@@ -30,6 +30,8 @@ export interface Delivery {
   readonly entry: Entry | undefined;
   readonly source: NetResponse['source'];
   readonly stale: boolean;
+  /** Routes the call anew if `parse` rejects this body. Without it, the call fails. */
+  readonly reroute?: () => void;
 }
 
 const HIT_COUNTERS = {
@@ -67,6 +69,7 @@ export class Call {
   /** Set while an asynchronous `parse` runs: what follows must wait its turn. */
   #parsing: Promise<void> | undefined;
   #state: 'open' | 'answered' | 'over' = 'open';
+  #hasStartedOver = false;
 
   constructor(
     services: QueueServices,
@@ -237,18 +240,32 @@ export class Call {
     if (!this.isOver) this.#tell(() => this.#receiver.next(response, answer, entry));
   }
 
-  /** A body that `parse` rejects is not kept, or it would fail again without asking the server. */
-  #failParsing(cause: unknown, { answer, entry }: Delivery): void {
+  /**
+   * A body that `parse` rejects is not kept. A stored one may only be too old for the app, as after
+   * a release that changed its schema, so the call starts over, once.
+   */
+  #failParsing(cause: unknown, { answer, entry, reroute }: Delivery): void {
     if (entry) this.#services.cache.evict(entry.labels[0]);
     const kind = cause instanceof TooLarge ? 'too-large' : 'parse';
-    this.fail({ kind, reason: messageOf(cause), cause, answer });
+    if (!reroute || this.#hasStartedOver || kind === 'too-large')
+      return this.fail({ kind, reason: messageOf(cause), cause, answer });
+
+    // Later: whoever made this delivery is still working with the call.
+    this.#parsing = Promise.resolve().then(() => {
+      if (this.isOver) return;
+      this.#hasStartedOver = true;
+      this.#parsing = undefined;
+      this.#state = 'open';
+      reroute();
+    });
   }
 
-  #inTurn(action: () => void): void {
+  /** What was waiting when the call started over is dropped. */
+  #inTurn(action: () => void, hadStartedOver = this.#hasStartedOver): void {
     const parsing = this.#parsing;
-    if (this.isOver) return;
+    if (this.isOver || hadStartedOver !== this.#hasStartedOver) return;
     if (!parsing) return action();
-    parsing.then(() => this.#inTurn(action));
+    parsing.then(() => this.#inTurn(action, hadStartedOver));
   }
 
   #end(step: RequestStep, tell: () => void): void {

@@ -100,7 +100,8 @@ export class Pipeline {
       return;
 
     cache.use(entry, query);
-    const delivery = { answer: entry.answer, entry, source, stale: verdict !== 'fresh' };
+    const reroute = staysLocal(call) ? undefined : (): void => this.#route(call);
+    const delivery = { answer: entry.answer, entry, source, stale: verdict !== 'fresh', reroute };
     if (verdict === 'stale-while-revalidate' && !staysLocal(call)) {
       if (takesStale) {
         this.#keepOpen(call);
