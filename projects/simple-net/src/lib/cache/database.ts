@@ -28,6 +28,11 @@ export interface Schema extends DBSchema {
 const DATABASE_VERSION = 1;
 const OPEN_PATIENCE_MS = 5000;
 
+/** The keys that start with `first`, with `last`, or with anything between them. */
+export function startingWith(first: string, last = first): IDBKeyRange {
+  return IDBKeyRange.bound(first, `${last}\uffff`);
+}
+
 /** The connection to IndexedDB. It is opened when needed, and again after it is lost. */
 export class Database {
   readonly #host: Host;

@@ -1,35 +1,40 @@
 import { Injectable, inject } from '@angular/core';
-import type { IDBPObjectStore, IDBPTransaction } from 'idb';
+import type { IDBPTransaction } from 'idb';
 import { Host } from '../core/host';
 import { CONFIG, cacheSettings } from '../core/settings';
 import type { CacheInvalidation, CacheRecord, CacheStore } from './cache-store';
-import { Database, type LedgerLine, type Schema, type Totals } from './database';
+import { Database, startingWith, type LedgerLine, type Schema, type Totals } from './database';
 import { isEverything } from './invalidation';
+import { planReads, type Reading } from './read-plan';
 
 type Stores = ('records' | 'ledger' | 'totals')[];
 type Change = IDBPTransaction<Schema, Stores, 'readwrite'>;
 
 const ALL_STORES: Stores = ['records', 'ledger', 'totals'];
-const MAX_VARIANTS = 64;
 /** Pruning goes down to this part of the budget, so that it is not due again with the next write. */
 export const PRUNED_SHARE = 0.9;
 
 const idOf = ({ key, variant }: Pick<CacheRecord, 'key' | 'variant'>): string => key + variant;
-const startingWith = (prefix: string): IDBKeyRange => IDBKeyRange.bound(prefix, `${prefix}\uffff`);
 
 /** The default `CacheStore`. Each change is one transaction, so tabs and crashes cannot tear it. */
 @Injectable({ providedIn: 'root' })
 export class IndexedDbStore implements CacheStore {
   readonly #settings = cacheSettings(inject(CONFIG));
   readonly #database = new Database(inject(Host), this.#settings.name);
-  #sharedRead: Promise<IDBPObjectStore<Schema, ['records'], 'records'>> | undefined;
+  /** The reads that wait for a transaction, which they will share. */
+  #batch: { keys: Set<string>; reading: Promise<Reading> } | undefined;
 
   async read(key: string): Promise<CacheRecord[]> {
-    this.#sharedRead ??= this.#database
-      .begin((database) => database.transaction('records'))
-      .then(({ store }) => store)
-      .finally(() => (this.#sharedRead = undefined));
-    return (await this.#sharedRead).getAll(startingWith(key), MAX_VARIANTS);
+    const keys = this.#batch?.keys ?? new Set();
+    keys.add(key);
+    this.#batch ??= {
+      keys,
+      reading: this.#database
+        .begin((database) => database.transaction('records'))
+        .finally(() => (this.#batch = undefined))
+        .then(({ store }) => planReads(store, [...keys])),
+    };
+    return (await this.#batch.reading)(key);
   }
 
   async write(records: readonly CacheRecord[]): Promise<void> {
@@ -64,7 +69,10 @@ export class IndexedDbStore implements CacheStore {
         totals.bytes = 0;
         return Promise.all([records.clear(), ledger.clear()]);
       }
-      const ranges = [...invalidation.labels, ...invalidation.prefixes.map(startingWith)];
+      const ranges = [
+        ...invalidation.labels,
+        ...invalidation.prefixes.map((prefix) => startingWith(prefix)),
+      ];
       const found = await Promise.all(ranges.map((range) => ledger.index('labels').getAll(range)));
       const lines = new Map(found.flat().map((line) => [line.id, line]));
       const apply = async (line: LedgerLine): Promise<unknown> => {
