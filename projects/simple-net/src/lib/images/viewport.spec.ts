@@ -41,6 +41,25 @@ describe('images and the view', () => {
     expect(askedOf(route).filter((index) => index < 90 || index > 114)).toEqual([]);
   });
 
+  it('puts what is in view first, whichever observer the browser tells first', async () => {
+    const Observer = IntersectionObserver;
+    spyOn(window, 'IntersectionObserver').and.callFake(function (tell, options) {
+      if (options) return new Observer(tell, options);
+      const held: IntersectionObserverEntry[] = [];
+      const late = new Observer((entries) => {
+        held.push(...entries);
+        requestAnimationFrame(() => tell(held.splice(0), late));
+      });
+      const takeRecords = late.takeRecords.bind(late);
+      late.takeRecords = () => [...held.splice(0), ...takeRecords()];
+      return late;
+    });
+    const route = serve(never);
+    showList(app, rowsOf(route.url, 200)).element.scrollTop = 5010;
+    await until(() => route.requests.length >= 5);
+    expect(askedOf(route)).toEqual([100, 101, 102, 103, 104]);
+  });
+
   it('does not load a hidden image until it shows', async () => {
     const { url, requests } = await servePicture();
     const { render, reaches } = showList(app, [{ url, style: 'display: none' }]);

@@ -81,19 +81,22 @@ export class Viewport {
         }
         this.#passSoon();
       };
+    const noteInView = each<IntersectionObserverEntry>((viewer, { isIntersecting }) =>
+      isIntersecting ? this.#inView.add(viewer) : this.#inView.delete(viewer),
+    );
+    const noteNear = each<IntersectionObserverEntry>((viewer, { isIntersecting }) =>
+      viewer.onMove(isIntersecting),
+    );
+    const inView = new IntersectionObserver(noteInView);
     // `scrollMargin` reaches into nested scrollers. Without it, their rows load as they appear.
     const near = { rootMargin: NEAR_MARGIN, scrollMargin: NEAR_MARGIN };
-    // Observers are told in this order, so what is in view is known before anything asks for a turn.
     return [
-      new IntersectionObserver(
-        each((viewer, { isIntersecting }) =>
-          isIntersecting ? this.#inView.add(viewer) : this.#inView.delete(viewer),
-        ),
-      ),
-      new IntersectionObserver(
-        each((viewer, { isIntersecting }) => viewer.onMove(isIntersecting)),
-        near,
-      ),
+      inView,
+      new IntersectionObserver((entries) => {
+        // Chromium tells observers in any order, and what is in view must be known before a turn.
+        noteInView(inView.takeRecords());
+        noteNear(entries);
+      }, near),
       new ResizeObserver(each((viewer) => viewer.onResize())),
     ];
   }
