@@ -8,6 +8,7 @@ import type { Call } from '../queue/call';
 import { isUnanswered } from '../request/answer';
 import { NetError, messageOf, type NetErrorKind } from '../request/net-error';
 import type { CacheOptions, Priority } from '../request/net-request';
+import type { NetResponse } from '../request/net-response';
 import type { Decoded } from './decoder';
 import type { LoadedImage } from './image-options';
 import type { ImageRequest } from './image-request';
@@ -76,9 +77,10 @@ export class ImageJob extends SharedTask<ImageClient> {
   }
 
   #download(cache: false | CacheOptions | undefined): void {
-    const { host, pipeline, decoder, readable, trusted, backendRoute, isTest } = this.#services;
+    const { pipeline, decoder, readable, trusted, backendRoute, isTest } = this.#services;
     const { options, origin, fragment } = this.#request;
     let isAnswered = false;
+    this.#call = undefined;
     const call: Call | undefined = pipeline.start(
       {
         ...options,
@@ -90,10 +92,13 @@ export class ImageJob extends SharedTask<ImageClient> {
           return isTest || readable.get(origin) ? options.retry : false;
         },
         // Decoding here makes the cache drop a body that is no picture.
-        parse: (body) => {
+        parse: async (body, response) => {
           // A spec awaits `whenStable` to see the picture.
           if (isTest) this.#onEnd = this.#services.pendingTasks.add();
-          return decoder.fromBytes(body as Blob, this.#target, fragment, this.#work);
+          const copy = confirmedCopy(this.#staleCopy(), response);
+          const bytes = copy ?? (body as Blob);
+          const decoded = await decoder.fromBytes(bytes, this.#target, fragment, this.#work);
+          return decoded && { copy, ...decoded };
         },
       },
       {
@@ -110,7 +115,7 @@ export class ImageJob extends SharedTask<ImageClient> {
         complete: () => isAnswered || this.#end(undefined),
       },
       {
-        route: origin === host.origin || trusted.includes(origin) ? undefined : backendRoute,
+        route: trusted.includes(origin) ? undefined : backendRoute,
         rendition: renditionOf(this.#target),
         isBackground: true,
       },
@@ -119,15 +124,12 @@ export class ImageJob extends SharedTask<ImageClient> {
   }
 
   #recover(error: NetError, isLastResort: boolean): void {
-    const { host, cache, trusted, isTest } = this.#services;
+    const { host, trusted, isTest } = this.#services;
     const { url, origin, scope, options } = this.#request;
-    const query = this.#call?.query;
+    const copy = !isLastResort && isUnanswered(error) && this.#staleCopy();
     // With no connection, a stale copy may stand in although its original has been evicted.
-    if (this.#target && query && isUnanswered(error) && !isLastResort) {
-      const copy = cache.peek({ ...query, key: query.key + renditionOf(this.#target) });
-      if (copy && mayStandIn(copy, query, { kind: error.kind, reason: '' }, Date.now()))
-        return this.#download({ ...options.cache, mode: 'cache-only' });
-    }
+    if (copy && mayStandIn(copy, this.#call!.query!, { kind: error.kind, reason: '' }, Date.now()))
+      return this.#download({ ...options.cache, mode: 'cache-only' });
     const fallBack = (mayHelp: boolean): void => {
       if (mayHelp && !this.#work.closed) this.#loadPlainly(error);
       else this.#end(error);
@@ -176,6 +178,14 @@ export class ImageJob extends SharedTask<ImageClient> {
     };
     scheduler.update((this.#ticket = ticket), 'ready');
     slot.add(() => scheduler.update(ticket, 'idle'));
+  }
+
+  /** The scaled copy that the call found and passed over, before it asked for the original. */
+  #staleCopy(): Entry | undefined {
+    const query = this.#target && this.#call?.query;
+    return (
+      query && this.#services.cache.peek({ ...query, key: query.key + renditionOf(this.#target) })
+    );
   }
 
   /** The copy has the original's labels, freshness and tiers, and its key holds the same user. */
@@ -227,6 +237,19 @@ export class ImageJob extends SharedTask<ImageClient> {
     for (const client of clients) client.onResult(error);
     this.#onEnd?.();
   }
+}
+
+/** The copy's bytes, if it was made from the stored original that `response` delivers. */
+function confirmedCopy(
+  copy: Entry | undefined,
+  { source, headers }: NetResponse,
+): Blob | undefined {
+  // A date alone counts only if the server went by it: across origins, an ETag may be hidden.
+  const name = source === 'revalidated' && !headers.has('etag') ? 'last-modified' : 'etag';
+  const validator = copy?.answer.headers[name];
+  return source !== 'network' && validator && validator === headers.get(name)
+    ? (copy.answer.body as Blob)
+    : undefined;
 }
 
 /** HttpClient cannot tell: it follows a redirect, and shows a CORS refusal as a lost connection. */

@@ -15,6 +15,7 @@ import { gate, record, until } from '../../spec-support/waiting';
 import { HttpCache } from '../cache/http-cache';
 import { ImageLoader } from './image-loader';
 import type { ImageOptions } from './image-options';
+import { Scaler } from './scaler';
 
 const LARGE = { width: 600, height: 400 };
 const SMALL = { maxWidth: 60 };
@@ -170,6 +171,49 @@ describe('ImageLoader', () => {
       expect([(await load(url, SMALL)).source, requests.length]).toEqual(['disk', 2]);
     });
 
+    for (const validator of ['etag', 'last-modified']) {
+      const version = (day: number) => ({
+        ...CACHED,
+        [validator]: validator === 'etag' ? `"${day}"` : new Date(2020, 0, day).toUTCString(),
+      });
+
+      it(`is not scaled again after a 304 (${validator})`, async () => {
+        const clock = controlClock();
+        const body = await pictureFile(LARGE);
+        const headers = version(1);
+        const { url } = serve((_, count) =>
+          count > 1 ? { status: 304, headers } : { body, headers },
+        );
+        await load(url, SMALL);
+        app = await app.reload();
+        clock.advance(601_000);
+        const scale = spyOn(Scaler.prototype, 'scale').and.callThrough();
+        expect(await load(url, SMALL)).toEqual(
+          jasmine.objectContaining({ width: 60, source: 'revalidated' }),
+        );
+        expect(loader().isCached(url)).toBeFalse();
+        app = await app.reload();
+        expect((await load(url, SMALL)).source).toBe('disk');
+        expect(scale).not.toHaveBeenCalled();
+      });
+
+      it(`is made anew after a 304 for a later original (${validator})`, async () => {
+        const clock = controlClock();
+        const bodies = [await pictureFile(LARGE), await pictureFile({ width: 600, height: 600 })];
+        const { url } = serve((_, count) =>
+          count > 2
+            ? { status: 304, headers: version(2) }
+            : { body: bodies[count - 1], headers: version(count) },
+        );
+        await load(url, SMALL);
+        await load(url, { cache: { mode: 'reload' } });
+        clock.advance(601_000);
+        expect(await load(url, SMALL)).toEqual(
+          jasmine.objectContaining({ height: 60, source: 'revalidated' }),
+        );
+      });
+    }
+
     it('stands in with no connection, although its original is gone', async () => {
       const clock = controlClock();
       app = await startApp({ config: { cache: { diskBytes: 50_000 } } });
@@ -266,6 +310,24 @@ describe('ImageLoader', () => {
       caller.unsubscribe();
       await until(() => slow.requests[0].aborted);
       expect((await next).width).toBe(60);
+    });
+
+    it('sends the token to a trusted origin whose first download was lost', async () => {
+      const scope = signal<string | null>(null);
+      app = await startApp({
+        interceptors: [addToken],
+        config: { scope, images: { trustedOrigins: [OTHER_ORIGIN] } },
+      });
+      const body = await pictureFile();
+      const { url, requests } = serve(
+        ({ path, headers }) =>
+          !path && headers['sec-fetch-dest'] === 'empty' ? { fault: 'reset' } : { body },
+        { crossOrigin: 'cors-with-preflight' },
+      );
+      await load(url);
+      scope.set('A');
+      await load(`${url}?mine`);
+      expect(requests.at(-1)!.headers['authorization']).toBe('Bearer secret');
     });
 
     it('still retries a 503 from an origin that it has not met', async () => {

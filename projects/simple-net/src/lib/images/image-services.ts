@@ -26,10 +26,16 @@ export class ImageServices {
   readonly backendRoute: Route = { name: 'backend', stack: inject(HttpBackendStack) };
   readonly decoder = new Decoder(new Scaler(this.host));
   readonly pictures = new PictureCache(this.config.images?.memoryBytes ?? 64 * MIB);
-  /** Whether an origin lets the page read its bytes. One that has not been tried is missing. */
-  readonly readable = new Map([[this.host.origin, true]]);
-  /** The other origins that may see what the app's interceptors add. */
-  readonly trusted = (this.config.images?.trustedOrigins ?? []).map(
-    (origin) => resolveUrl(origin, this.host.baseUrl)?.origin,
-  );
+  /** The origins that may see what the app's interceptors add, its own among them. */
+  readonly trusted = [
+    this.host.origin,
+    ...(this.config.images?.trustedOrigins ?? []).map(
+      (origin) => resolveUrl(origin, this.host.baseUrl)?.origin,
+    ),
+  ];
+  /**
+   * Whether an origin lets the page read its bytes. One that has not been tried is missing. A trusted
+   * one is never given up on, because a plain load would go without the token.
+   */
+  readonly readable = new Map(this.trusted.map((origin) => [origin, true]));
 }
