@@ -69,6 +69,15 @@ export class ImagePipeline {
     return picture && isFresh(picture.stored!, request) ? picture : undefined;
   }
 
+  /** What to show at once. The box is not known before layout, and a stale picture is likely to hold. */
+  standIn(request: ImageRequest): Picture | undefined {
+    const { pictures } = this.services;
+    if (request.limits) return pictures.find(request.key, request.limits);
+    const all = pictures.all(request.key);
+    const fresh = all.filter(({ stored }) => isFresh(stored!, request));
+    return fresh.sort((a, b) => b.image.width - a.image.width)[0] ?? all[0];
+  }
+
   /** What a client is told. A hit among the pictures never reached the queue, so it is counted here. */
   deliver(picture: Picture, isHit: boolean): LoadedImage {
     if (isHit) {

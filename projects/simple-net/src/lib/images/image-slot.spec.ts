@@ -103,6 +103,19 @@ describe('a picture on screen', () => {
     expect(app.errors).toEqual([]);
   });
 
+  it('stays, after a change of user, for options that are only a new object', async () => {
+    const scope = signal('A');
+    app = await startApp({ config: { scope } });
+    const { url, requests } = await servePicture({}, { 'cache-control': 'no-store' });
+    const { images, render, reaches } = showList(app, [{ url, options: {} }]);
+    await reaches('loaded');
+    scope.set('B');
+    await until(() => requests.length === 2);
+    await reaches('loaded');
+    render([{ url, options: {} }]);
+    expect(stateOf(images[0])).toBe('loaded');
+  });
+
   it('is swapped for another one in memory within the frame', async () => {
     const urls = [(await servePicture()).url, (await servePicture({ alpha: true })).url];
     await app.injector.get(ImageLoader).prefetch(urls);
@@ -153,6 +166,21 @@ describe('a picture on screen', () => {
     expect(failed[0].kind).toBe('network');
     isDown = false;
     dispatchEvent(new Event('online'));
+    await reaches('loaded');
+  });
+
+  it('tries again by itself after cancelAll', async () => {
+    const after = spyOn(app.injector.get(Host), 'after').and.callThrough();
+    const body = await pictureFile();
+    const { url, requests } = serve((_, count) => (count > 1 ? { body } : never()));
+    const { failed, reaches } = showList(app, [{ url }]);
+    await until(() => requests.length);
+    after.calls.reset();
+    app.queue.cancelAll();
+    await severalFrames();
+    expect([requests.length, failed]).toEqual([1, []]);
+    const [, retry] = after.calls.allArgs().find(([ms]) => ms === 10_000)!;
+    retry();
     await reaches('loaded');
   });
 

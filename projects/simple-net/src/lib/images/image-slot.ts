@@ -10,7 +10,7 @@ import { FAILURE_MEMORY_MS, ImagePipeline, type Display } from './image-pipeline
 import type { ImageRequest } from './image-request';
 import { ImageView, type ImageState } from './image-view';
 import { toLoadedImage, type Holder, type Picture } from './picture-cache';
-import type { TargetSize } from './target-size';
+import { renditionOf, type TargetSize } from './target-size';
 import { Viewport, type Viewer } from './viewport';
 
 /** What an element is asked to show. */
@@ -45,6 +45,8 @@ export class ImageSlot implements Viewer, Holder, Display {
   #isSeenNear: boolean | undefined;
   /** What is shown is the answer to the request, and not a placeholder or a stand-in. */
   #isSettled = false;
+  /** The box has changed since it was measured. */
+  #isResized = false;
   #retryMs = FAILURE_MEMORY_MS;
   #setPriority: ((priority: Priority) => void) | undefined;
   /** Ends the load, the wait in the batch, or the wait before a retry. */
@@ -78,17 +80,18 @@ export class ImageSlot implements Viewer, Holder, Display {
   }
 
   bind(binding: Binding): void {
-    const isFirst = !this.#binding;
-    const { url, options } = (this.#binding = binding);
+    const former: Binding | undefined = this.#binding;
+    const { url, options, defaultImage, errorImage } = (this.#binding = binding);
     const result = url ? this.#pipeline.prepare(url, options) : undefined;
     const request = result instanceof NetError ? undefined : result;
-    const identity =
-      request && request.key + request.url + request.limits + JSON.stringify(options.cache);
+    const identity = result && identityOf(result);
     this.#request = request;
     if (identity && identity === this.#identity) {
       this.#setPriority?.(this.#priority);
-      if (this.#view.state !== 'loaded') this.#showPlaceholder(this.#view.state);
-      if (this.isEager && this.#view.state !== 'error') this.#want();
+      const { state } = this.#view;
+      const isRestyled = defaultImage !== former.defaultImage || errorImage !== former.errorImage;
+      if (isRestyled && state !== 'loaded') this.#showPlaceholder(state);
+      if (this.isEager && state !== 'error') this.#want();
       return;
     }
 
@@ -105,12 +108,9 @@ export class ImageSlot implements Viewer, Holder, Display {
       return this.#isUrgent ? this.#view.show('loaded', src) : this.#showPlaceholder('loading');
     this.#isSeenNear = undefined;
     if (!this.#services.isTest) this.#viewport.watch(this);
-    if (isFirst && this.element.getAttribute('src') === src) return this.#keepRendered(src);
+    if (!former && this.element.getAttribute('src') === src) return this.#keepRendered(src);
 
-    // The box is not known before layout, and a stale picture is likely to be confirmed.
-    const { key, limits } = request;
-    const { pictures } = this.#services;
-    const standIn = limits ? pictures.find(key, limits) : pictures.all(key)[0];
+    const standIn = this.#pipeline.standIn(request);
     const reloads = options.cache && options.cache.mode === 'reload';
     if (standIn && !reloads) this.#show(standIn, true);
     else this.#showPlaceholder('loading');
@@ -123,6 +123,7 @@ export class ImageSlot implements Viewer, Holder, Display {
     this.#viewport.unwatch(this);
     this.#pipeline.displays.delete(this);
     this.#hold(undefined);
+    this.#services.pictures.trim();
   }
 
   onMove(isNear: boolean): void {
@@ -133,13 +134,13 @@ export class ImageSlot implements Viewer, Holder, Display {
   }
 
   onResize(): void {
-    const { clientWidth, clientHeight } = this.element;
+    this.#isResized = true;
     const [, width, height] = this.#box ?? [];
     const isOutgrown = (side: number, pixels?: number): boolean =>
       !!pixels && side * devicePixelRatio > pixels;
     if (
       this.#picture?.rendition &&
-      (isOutgrown(clientWidth, width) || isOutgrown(clientHeight, height))
+      (isOutgrown(this.element.clientWidth, width) || isOutgrown(this.element.clientHeight, height))
     )
       this.#reload();
   }
@@ -161,20 +162,25 @@ export class ImageSlot implements Viewer, Holder, Display {
     const client: ImageClient = {
       isNear: true,
       onResult: (result: ImageResult) => {
+        if (!(result instanceof NetError)) (picture = result)?.holders.add(client);
+        // A client that was told earlier may have rebound or destroyed this element.
+        if (this.#cancel !== cancel) return picture && pictures.release(picture, client);
         this.#viewport.withdraw(this, false);
         this.#setPriority = undefined;
-        if (!(result instanceof NetError)) (picture = result)?.holders.add(client);
         leaveBatch = this.#batch.add(() => {
           const isSameUser = request.scope === this.#services.scope.current;
           this.#isSettled = !!picture;
           if (picture && isSameUser) this.#show(picture, !!known);
           cancel();
           if (!isSameUser) this.onOutdated(() => true, request.scope !== null);
-          else if (result instanceof NetError) this.#fail(result);
+          else if (result instanceof NetError) this.#fail(result, target);
+          else if (!result) this.#retryLater();
+          else if (this.#isResized) this.onResize();
         });
       },
     };
     this.#cancel = cancel;
+    this.#isResized = false;
     this.#setPriority = (priority) => job?.join(client, priority);
     if (known) client.onResult(known);
     else job = this.#pipeline.load(request, target, this.#priority, client);
@@ -182,10 +188,13 @@ export class ImageSlot implements Viewer, Holder, Display {
 
   onEvict(): void {
     const { width, height } = this.#picture!.image;
-    const isFixed = this.#box?.[1] && this.#box[2];
+    // A side that has only a maximum was measured like a fixed one.
+    const isFixed =
+      this.#box?.[1] && this.#box[2] && getComputedStyle(this.element).maxHeight === 'none';
+    const showsDefault = isFixed && this.#binding.defaultImage;
     this.#isSettled = false;
     // Where the picture gives the element its size, a blank of that size keeps the page from moving.
-    this.#showPlaceholder('loading', isFixed ? undefined : blankImage(width, height));
+    this.#showPlaceholder('loading', showsDefault ? undefined : blankImage(width, height));
   }
 
   onOutdated(isAffected: (labels: readonly string[]) => boolean, isSecret: boolean): void {
@@ -193,14 +202,14 @@ export class ImageSlot implements Viewer, Holder, Display {
     if (!request || !isAffected([...request.labels, ...(this.#picture?.labels ?? [])])) return;
     if (isSecret || request.scope !== this.#services.scope.current) {
       const renewed = this.#pipeline.prepare(this.#binding.url!, this.#binding.options);
-      if (!(renewed instanceof NetError)) this.#request = renewed;
+      if (!(renewed instanceof NetError)) this.#identity = identityOf((this.#request = renewed));
     }
     if (isSecret) this.#showPlaceholder('loading');
     this.#reload();
   }
 
   onOnline(): void {
-    if (this.#request && this.#view.state === 'error') this.#reload();
+    if (this.#request && this.#error) this.#reload();
   }
 
   #want(): void {
@@ -248,12 +257,22 @@ export class ImageSlot implements Viewer, Holder, Display {
     this.#emit(this.loaded, this.#pipeline.deliver(picture, isHit));
   }
 
-  #fail(error: NetError): void {
-    this.#showPlaceholder('error');
-    if (error !== this.#error) this.#emit(this.failed, error);
+  #fail(error: NetError, target?: TargetSize): void {
+    const mayPass = /network|timeout|server/.test(error.kind);
+    const { key, rendition } = this.#picture ?? {};
+    // A copy of another size is better than the error image.
+    const hasCopy = rendition && rendition !== renditionOf(target) && key === this.#request?.key;
+    if (!(mayPass && hasCopy)) {
+      this.#showPlaceholder('error');
+      if (error !== this.#error) this.#emit(this.failed, error);
+    }
     this.#error = error;
     // Other failures are tried again when the element next comes into view.
-    if (!/network|timeout|server/.test(error.kind) || this.#services.isTest) return;
+    if (mayPass) this.#retryLater();
+  }
+
+  #retryLater(): void {
+    if (this.#services.isTest) return;
     this.#cancel = this.#services.host.after(this.#retryMs, () => {
       this.#retryMs *= 2;
       this.#reload();
@@ -286,4 +305,10 @@ export class ImageSlot implements Viewer, Holder, Display {
     if (output.observed && this.#services.host.isBrowser)
       this.#batch.notify(() => isCurrent() && output.next(value));
   }
+}
+
+function identityOf(result: ImageRequest | NetError): string {
+  return result instanceof NetError
+    ? result.message
+    : result.key + result.url + result.limits + JSON.stringify(result.options.cache);
 }

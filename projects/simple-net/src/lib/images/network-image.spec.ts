@@ -58,6 +58,16 @@ describe('networkImage', () => {
     expect(failed[1].message).toContain('maxWidth must be a number above 0, not -1');
   });
 
+  it('reports a bad URL once, and not after it has been replaced', async () => {
+    const url = 'ftp://localhost/a';
+    const { failed, render } = showList(app, [{ url, options: {} }, { url }]);
+    render([{ url, options: {} }, { url: null }]);
+    await until(() => failed.length);
+    render([{ url, options: {} }]);
+    await severalFrames();
+    expect(failed.length).toBe(1);
+  });
+
   it('says what to change when it is not on an <img>', () => {
     @Component({ imports: [NetworkImage], template: '<div networkImage="/a"></div>' })
     class Misuse {}
@@ -100,6 +110,24 @@ describe('networkImage', () => {
     await reaches('loaded');
     await until(() => old.requests[0].aborted);
     expect(loaded.map(({ width }) => width)).toEqual([30]);
+  });
+
+  it('does not show the former picture in a row that another caller of it rebinds', async () => {
+    const reply = gate();
+    const body = await pictureFile();
+    const { url } = serve(() => reply.opened.then(() => ({ body })));
+    const { images, render } = showList(app, []);
+    const rebound = gate();
+    app.injector
+      .get(ImageLoader)
+      .load(url, { maxWidth: 60 })
+      .subscribe(() => rebound.open(render([{ url: serve(never).url }])));
+    render([{ url, maxWidth: 60 }]);
+    await severalFrames();
+    reply.open();
+    await rebound.opened;
+    await severalFrames();
+    expect(stateOf(images[0])).toBe('loading');
   });
 
   for (const [name, headers] of Object.entries({ fresh: CACHED, 'no cache headers': {} })) {
@@ -245,6 +273,42 @@ describe('networkImage', () => {
       const { images, reaches } = showList(app, [{ url, style: 'width: 96px' }]);
       await reaches('loaded');
       expect(images[0].naturalWidth).toBe(192);
+    });
+
+    it('starts with the sharpest fresh copy in memory', async () => {
+      const clock = controlClock();
+      const { url } = await servePicture({ width: 900, height: 600 });
+      await app.injector.get(ImageLoader).prefetch(url);
+      clock.advance(601_000);
+      for (const maxWidth of [300, 30])
+        await app.injector.get(ImageLoader).prefetch(url, { maxWidth });
+      expect(showList(app, [{ url, style: 'width: 192px' }]).images[0].naturalWidth).toBe(300);
+    });
+
+    it('gets a sharper copy when the box grew during the download', async () => {
+      const reply = gate();
+      const body = await pictureFile({ width: 900, height: 600 });
+      const { url, requests } = serve(() => reply.opened.then(() => ({ body, headers: CACHED })));
+      const { images, render } = showList(app, [{ url, style: 'width: 24px; height: 16px' }]);
+      await until(() => requests.length);
+      render([{ url, style: 'width: 192px; height: 128px' }]);
+      await severalFrames();
+      reply.open();
+      await until(() => images[0].naturalWidth === 192);
+      expect(requests.length).toBe(1);
+    });
+
+    it('keeps its copy until a sharper one can be had', async () => {
+      const body = await pictureFile({ width: 900, height: 600 });
+      const { url } = serve((_, count) => (count === 2 ? { status: 500 } : { body }));
+      const { images, failed, render, reaches } = showList(app, [{ url, style: 'width: 96px' }]);
+      await reaches('loaded');
+      render([{ url, style: 'width: 192px' }]);
+      await until(() => app.events.some(({ type }) => type === 'failed'));
+      await severalFrames();
+      expect([stateOf(images[0]), images[0].naturalWidth, failed]).toEqual(['loaded', 96, []]);
+      dispatchEvent(new Event('online'));
+      await until(() => images[0].naturalWidth === 192);
     });
 
     it('gets a sharper copy when the box grows', async () => {

@@ -174,6 +174,34 @@ describe('images and the view', () => {
     expect(route.requests.length).toBeLessThan(60);
   });
 
+  for (const [style, hasDefault] of [
+    ['max-width: 200px; max-height: 200px', true],
+    ['max-width: 100%; height: 40px', false],
+  ] as const) {
+    it(`keeps the box of an evicted picture with "${style}"`, async () => {
+      app = await startApp({ config: { images: { memoryBytes: 0 } } });
+      const { url } = await servePicture();
+      const defaultImage = hasDefault ? (await servePicture({ width: 9 })).url : undefined;
+      const rows = [{ url, style, defaultImage }, ...Array(100).fill({})];
+      const { element, images, render, reaches } = showList(app, rows);
+      await reaches('loaded');
+      element.scrollTop = 3000;
+      await reaches('loading');
+      render([{ ...rows[0], options: {} }, ...rows.slice(1)]);
+      await until(() => images[0].complete);
+      expect([images[0].offsetWidth, images[0].offsetHeight]).toEqual([60, 40]);
+    });
+  }
+
+  it('returns to the memory budget when the elements are destroyed', async () => {
+    const live = trackObjectUrls();
+    app = await startApp({ config: { images: { memoryBytes: 10_000 } } });
+    const { images, render } = showList(app, rowsOf((await servePicture()).url, 4));
+    await until(() => [...images].every((image) => stateOf(image) === 'loaded'));
+    render([]);
+    expect(live.size).toBeLessThan(2);
+  });
+
   for (const style of [undefined, 'display: block; min-height: 50px']) {
     it(`keeps object URLs bounded down a long list, and revokes none in use (${style ?? 'fixed box'})`, async () => {
       const live = trackObjectUrls();
