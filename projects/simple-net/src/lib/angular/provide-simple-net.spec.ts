@@ -68,6 +68,15 @@ describe('provideSimpleNet', () => {
     expect(() => TestBed.inject(RequestQueue)).toThrowError(message);
   });
 
+  it('refuses a trusted origin that no image could have', () => {
+    const trusting = (origin: string) => () =>
+      provideSimpleNet({ images: { trustedOrigins: [origin] } });
+    for (const origin of ['api.example.com', 'localhost:3000', 'https://*.example.com', '/api', ''])
+      expect(trusting(origin)).toThrowError(/images.trustedOrigins must be an array of origins/);
+    for (const origin of ['https://api.example.com', 'http://localhost:3000/', '//example.com'])
+      expect(trusting(origin)).not.toThrow();
+  });
+
   it('says so when its function returns nothing', () => {
     TestBed.configureTestingModule({ providers: [provideSimpleNet((() => undefined) as never)] });
     expect(() => TestBed.inject(RequestQueue)).toThrowError(/must return an object/);

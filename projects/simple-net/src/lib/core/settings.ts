@@ -7,7 +7,6 @@ import {
   POSITIVE,
   RETRY,
   TEXT,
-  TEXTS,
   findProblem,
   type Rules,
 } from '../request/option-rules';
@@ -69,6 +68,9 @@ export function cacheSettings({
   return { name, memoryBytes, diskBytes };
 }
 
+/** A bare host name would be read as a path, and a wildcard would match nothing. */
+const isOrigin = (value: unknown): boolean => /^(https?:)?\/\/[^\s*/]+(\/|$)/i.test(`${value}`);
+
 const CONFIG_RULES: Rules = {
   concurrency: { perOrigin: COUNT, total: COUNT },
   timeout: POSITIVE,
@@ -81,7 +83,10 @@ const CONFIG_RULES: Rules = {
     errorImage: TEXT,
     memoryBytes: AMOUNT,
     batchDelay: AMOUNT,
-    trustedOrigins: TEXTS,
+    trustedOrigins: [
+      (value) => Array.isArray(value) && value.every(isOrigin),
+      'an array of origins such as https://api.example.com',
+    ],
   },
 };
 
