@@ -118,12 +118,13 @@ export function sendAttempt(plan: AttemptPlan, attempt: Subscription, host: Host
     if (hasResult) host.soon(() => sending.unsubscribe());
     else sending.unsubscribe();
   });
-  startTimeout();
   try {
     const subscription = plan.stack
       .performRequest(plan.http)
       .subscribe({ next: onEvent, error: settle });
     sending.add(subscription);
+    // An interceptor holds it, or the stack does not report `Sent`.
+    if (!cancelTimeout && !hasResult && !attempt.closed) startTimeout();
     // Also runs when Angular drops a request with neither completion nor error.
     subscription.add(() => end(() => ({ type: 'dropped' })));
   } catch (error) {

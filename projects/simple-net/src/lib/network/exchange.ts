@@ -117,7 +117,8 @@ export class Exchange {
     const { host, config, activity, isTest, scheduler, wireWatch } = this.#network;
     const sending = this.#owner.nextSending(this.attempts + 1);
     if (!sending || this.#phase === 'closed') return;
-    const { options } = sending.request;
+    const { stack, request, http, inZone } = sending;
+    const { options } = request;
     const retry = options.retry ?? config.retry;
     const growth = (typeof retry === 'object' && retry.timeoutMultiplier) || 1;
     const timeoutMs =
@@ -127,11 +128,13 @@ export class Exchange {
     this.#enter('running', 'running');
     activity.count('sent');
     const attempt = (this.#step = new Subscription());
-    const watch = wireWatch.start(sending.stack, sending.request, attempt, (isOnWire) =>
+    const watch = wireWatch.start(stack, request, attempt, (isOnWire) =>
       scheduler.update(this.#ticket, isOnWire ? 'running' : 'idle'),
     );
     const plan = {
-      ...sending,
+      stack,
+      request,
+      http,
       timeoutMs,
       maxBytes: config.maxResponseBytes ?? 64 * MIB,
       reportsHeaders: this.#network.backend === 'fetch',
@@ -141,10 +144,10 @@ export class Exchange {
       },
       onOutcome: (outcome: Outcome): void => {
         if (outcome.answer) wireWatch.noteAnswer();
-        this.#conclude(outcome, (this.#owner.leader ?? sending).request);
+        this.#conclude(outcome, this.#owner.leader?.request ?? request);
       },
     };
-    host.run(sending.inZone, () => sendAttempt(plan, attempt, host));
+    host.run(inZone, () => sendAttempt(plan, attempt, host));
   }
 
   #conclude(outcome: Outcome, request: PreparedRequest): void {

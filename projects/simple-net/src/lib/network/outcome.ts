@@ -22,13 +22,11 @@ export function toAnswer(
   requestTime: number,
 ): Answer {
   const { status, statusText } = response;
-  const url =
-    (response.url &&
-      response.url !== request.writtenUrl &&
-      resolveUrl(response.url, request.url)?.href) ||
-    request.url;
+  const isAsAsked = !response.url || [request.url, request.writtenUrl].includes(response.url);
+  const url = (!isAsAsked && resolveUrl(response.url!, request.url)?.href) || request.url;
   // The backends disagree on these: one gives null, the other an empty string, Blob or buffer.
   if (status === 204 || request.method === 'HEAD') body = null;
+  const { form, bytes } = measureBody(body);
   return {
     status,
     statusText,
@@ -37,7 +35,8 @@ export function toAnswer(
     redirected: response.redirected ?? (url !== request.url && !url.endsWith(request.writtenUrl)),
     headers: toHeaderMap(response.headers),
     body,
-    ...measureBody(body),
+    form,
+    bytes,
     requestTime,
     responseTime: Date.now(),
   };

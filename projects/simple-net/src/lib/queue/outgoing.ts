@@ -64,8 +64,8 @@ export class Outgoing {
       !template && responseType === 'text'
         ? { includeHeaders: ['content-type'] }
         : template?.transferCache;
-    const http = new HttpRequest(method, options.url, body, {
-      ...template,
+    // Angular's build turns a spread into slow code.
+    const init = Object.assign({}, template, {
       params,
       responseType,
       cache,
@@ -80,6 +80,7 @@ export class Outgoing {
       reportProgress:
         !this.#isXhr || body === null || !!options.onProgress || template?.reportProgress,
     });
+    const http = new HttpRequest(method, options.url, body, init);
     return validators
       ? { http: http.clone({ setHeaders: validators }), validated: stored }
       : { http, foreignRead };
