@@ -110,12 +110,13 @@ export const MEASUREMENTS = {
 
   async uncached(server) {
     const tables = [];
-    for (const [protocol, origin] of [
-      ['HTTP/1.1', server.http1],
+    for (const [protocol, origin, ...others] of [
+      ['HTTP/1.1', server.http1, 'HttpClient, six at a time'],
       ['HTTP/2', server.http2],
     ]) {
       for (const delayMs of [0, 20]) {
-        const params = { clients: [...CACHES, 'HttpClient'], rounds: 2 * RUNS - 1, delayMs };
+        const clients = [...CACHES, 'HttpClient', ...others];
+        const params = { clients, rounds: 3 * RUNS, delayMs };
         const times = await withBrowser(server, ({ step }) => step('uncached', params, origin));
         const title = `500 distinct uncached requests, ${protocol}, answered ${delayMs ? `in ${delayMs} ms` : 'at once'}`;
         tables.push({ title, unit: 'ms', values: mapValues(times, median), against: 'HttpClient' });

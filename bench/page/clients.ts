@@ -10,11 +10,16 @@ import {
 import { QueryClient } from '@tanstack/angular-query-experimental';
 import { persistQueryClient, type PersistedClient } from '@tanstack/query-persist-client-core';
 import { del, get, set } from 'idb-keyval';
-import { firstValueFrom, type Observable } from 'rxjs';
+import { Observable, Subject, firstValueFrom, mergeAll, tap } from 'rxjs';
 import { RequestQueue } from 'simple-net';
 
 export type ClientName =
-  'simple-net' | 'HttpClient' | 'HttpClient with hints' | 'cashew' | 'TanStack Query';
+  | 'simple-net'
+  | 'HttpClient'
+  | 'HttpClient with hints'
+  | 'HttpClient, six at a time'
+  | 'cashew'
+  | 'TanStack Query';
 
 export interface Client {
   get(url: string, priority?: 'high' | 'low'): Promise<unknown>;
@@ -52,6 +57,8 @@ export async function prepareClient(
         return fromObservables((url) => http.get(url));
       case 'HttpClient with hints':
         return fromObservables((url, priority) => http.get(url, { priority }));
+      case 'HttpClient, six at a time':
+        return sixAtATime(http);
       case 'cashew':
         return fromObservables((url) =>
           http.get(url, { context: withCache(persists ? { storage: 'localStorage' } : {}) }),
@@ -73,6 +80,18 @@ function fromObservables(
       return body;
     },
   };
+}
+
+/** The least that any queue with HTTP/1.1's cap can do: it shows what the cap alone costs. */
+function sixAtATime(http: HttpClient): Client {
+  const waiting = new Subject<Observable<unknown>>();
+  waiting.pipe(mergeAll(6)).subscribe();
+  return fromObservables(
+    (url) =>
+      new Observable((caller) =>
+        waiting.next(http.get(url, { cache: 'no-store' }).pipe(tap(caller))),
+      ),
+  );
 }
 
 async function tanstack(http: HttpClient, persists: boolean): Promise<Client> {
