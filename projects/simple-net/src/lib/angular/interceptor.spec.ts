@@ -13,7 +13,12 @@ import {
 } from '@angular/common/http';
 import { createEnvironmentInjector, signal } from '@angular/core';
 import { catchError, concatMap, lastValueFrom, throwError, toArray, type Observable } from 'rxjs';
-import { NetError, simpleNetInterceptor, withSimpleNet } from '../../public-api';
+import {
+  NetError,
+  simpleNetInterceptor,
+  withSimpleNet,
+  type RequestOptions,
+} from '../../public-api';
 import {
   BACKENDS,
   controlClock,
@@ -102,6 +107,33 @@ for (const backend of BACKENDS) {
       expect(requests.length).toBe(2);
       await errorOf(http.post(url, null, { context: base }));
       expect(requests.length).toBe(3);
+    });
+
+    it('takes an undefined option as one that was not given', async () => {
+      const { url, requests } = serve({ status: 503 });
+      const context = withSimpleNet({ retry: undefined }, withSimpleNet({ retry: false }));
+      await errorOf(http.get(url, { context }));
+      expect(requests.length).toBe(1);
+
+      const timers = spyOn(globalThis, 'setTimeout').and.callThrough();
+      await errorOf(http.post(url, 'upload', { context: withSimpleNet({ timeout: undefined }) }));
+      expect(timers.calls.allArgs().map(([, delay]) => delay)).not.toContain(30_000);
+    });
+
+    it('keeps the call’s own headers and body when given options written for the queue', async () => {
+      const { url } = serve(({ headers }) => ({ json: headers['authorization'] ?? 'nobody' }));
+      const shared: RequestOptions = { headers: { 'X-A': '1' }, parse: () => 'parsed' };
+      const context = withSimpleNet(shared);
+      expect(await get(url, { headers: { Authorization: 'a' }, context })).toBe('a');
+    });
+
+    it('follows HttpClient’s own cache option beside a ttl', async () => {
+      const { url } = serve((_, count) => ({ json: count }));
+      const context = withSimpleNet({ cache: { ttl: 60_000 } });
+      const bodies: unknown[] = [];
+      for (const cache of ['default', 'no-store', 'default', 'reload', 'default'])
+        bodies.push(await get(url, { cache, context }));
+      expect(bodies).toEqual([1, 2, 1, 3, 3]);
     });
 
     it('emits one response under stale-while-revalidate, and the fresh one next time', async () => {

@@ -28,6 +28,9 @@ export type InterceptorOptions = Pick<
   'priority' | 'tags' | 'invalidates' | 'timeout' | 'retry' | 'idempotent' | 'signal' | 'cache'
 >;
 
+/** Others must stay out: a `RequestOptions` value passes the type check, and may have `headers`. */
+const OPTION_NAME = /^(priority|tags|invalidates|timeout|retry|idempotent|signal|cache)$/;
+
 const OPTIONS = /* @__PURE__ */ new HttpContextToken<InterceptorOptions>(() => ({}));
 
 /** Holds the fetch options that decide what may answer, so that they are part of a read's identity. */
@@ -43,7 +46,10 @@ const FETCH_MODES: Partial<Record<RequestCache, RequestOptions['cache']>> = {
 /** Gives an `HttpClient` call options for `simpleNetInterceptor`, on top of a copy of `context`. */
 export function withSimpleNet(options: InterceptorOptions, context?: HttpContext): HttpContext {
   const copy = copyContext(context);
-  return copy.set(OPTIONS, { ...copy.get(OPTIONS), ...options });
+  const given = Object.entries(options).filter(
+    ([name, value]) => OPTION_NAME.test(name) && value !== undefined,
+  );
+  return copy.set(OPTIONS, { ...copy.get(OPTIONS), ...Object.fromEntries(given) });
 }
 
 /**
@@ -87,6 +93,7 @@ function toNetRequest(request: HttpRequest<unknown>, writeTimeout: number): NetR
   const isRead = method === 'GET' || method === 'HEAD';
   const context = copyContext(request.context);
   const options = context.get(OPTIONS);
+  const fetchMode = cache && FETCH_MODES[cache];
   if (mode || redirect || integrity) context.set(FETCH_OPTIONS, [mode, redirect, integrity].join());
   return {
     ...request,
@@ -99,8 +106,12 @@ function toNetRequest(request: HttpRequest<unknown>, writeTimeout: number): NetR
     transferCache: cache?.startsWith('no-') ? false : transferCache && true,
     // A `keepalive` request is made as the page closes, when it cannot wait for a slot.
     priority: request.keepalive ? 'immediate' : priority === 'auto' ? undefined : priority,
-    cache: cache && FETCH_MODES[cache],
     ...options,
+    // Either side may turn the cache off, and a call's own mode holds beside a shared `ttl`.
+    cache:
+      fetchMode && options.cache !== false
+        ? { ...options.cache, ...fetchMode }
+        : fetchMode !== false && options.cache,
   };
 }
 
