@@ -266,6 +266,29 @@ describe('netResource', () => {
     expect(resource.value()).toBe(2);
   });
 
+  for (const method of ['GET', 'POST']) {
+    it(`sends no ${method} that its signals have dropped when the cache is cleared`, async () => {
+      const { url } = counting();
+      user.set('a');
+      create(() => (user() ? { url: `${url}/${user()}`, method } : undefined));
+      await app.ref.whenStable();
+      user.set(null);
+      await app.cache.clear();
+      await app.ref.whenStable();
+      expect(app.events.filter(({ type }) => type === 'added').length).toBe(1);
+    });
+  }
+
+  it('loads once for all the invalidations of a tick', async () => {
+    const { url } = counting();
+    const resource = await loaded({ url, tags: ['post'], priority: 'immediate' });
+    void app.cache.invalidate({ url });
+    void app.cache.invalidate({ tags: ['post'] });
+    await app.ref.whenStable();
+    expect(stateOf(resource)).toEqual(['resolved', 2, false]);
+    expect(app.events.filter(({ type }) => type === 'added').length).toBe(2);
+  });
+
   it('is idle after cancelAll, until it is reloaded', async () => {
     const { url } = counting();
     const resource = create(() => url);

@@ -80,7 +80,7 @@ export function netResource(
     }
     return (current = target && untracked(() => new ResourceLoad(pipeline, scope, target)));
   });
-  effect(() => void load(), { injector });
+  effect(() => load()?.resume(), { injector });
 
   const invalidations = injector
     .get(HttpCache)

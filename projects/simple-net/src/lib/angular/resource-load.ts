@@ -28,6 +28,8 @@ export class ResourceLoad {
   readonly #pipeline: Pipeline;
   readonly #scope: Scope;
   readonly #request: NetRequest | undefined;
+  /** An invalidation has called for a load, which `resume` has yet to start. */
+  readonly #isDue = signal(false);
   #call: Call | undefined;
   /** The entry may have tags and URLs that the request does not name. */
   #entryLabels: readonly string[] = [];
@@ -57,19 +59,33 @@ export class ResourceLoad {
   invalidate(invalidation: CacheInvalidation): void {
     const call = this.#call;
     if (!call) return;
-    if (isEverything(invalidation)) return this.#start(false, true);
+    const dropsValue = isEverything(invalidation);
     // Only reads: a write would invalidate its own URL and so never stop.
-    if (call.request.isRead && selects(invalidation, [...call.labels, ...this.#entryLabels])) {
+    if (
+      dropsValue ||
+      (call.request.isRead && selects(invalidation, [...call.labels, ...this.#entryLabels]))
+    ) {
       this.#change((state) => ({ ...state, stale: 'value' in state }));
-      this.#start(false);
+      this.#showLoading(dropsValue);
+      untracked(() => this.#isDue.set(true));
     }
+  }
+
+  /**
+   * For the resource's effect, which knows whether this request is still wanted. At sign-out it is
+   * not: the user changes in the tick that clears the cache.
+   */
+  resume(): void {
+    if (!this.#isDue()) return;
+    this.#isDue.set(false);
+    this.#start(false);
   }
 
   stop(): void {
     this.#call?.unsubscribe();
   }
 
-  #start(revalidates: boolean, dropsValue = false): void {
+  #showLoading(dropsValue = false): void {
     this.stop();
     // A `scope` that is no signal changes unnoticed.
     dropsValue ||= this.#call?.scope !== this.#scope.current;
@@ -78,6 +94,10 @@ export class ResourceLoad {
         ? { ...state, status: 'reloading', error: undefined }
         : LOADING,
     );
+  }
+
+  #start(revalidates: boolean): void {
+    this.#showLoading();
     this.#call = this.#pipeline.start(
       this.#request!,
       {
