@@ -74,7 +74,7 @@ export function netResource(
       user();
       const given = wanted();
       if (given !== undefined)
-        target = { request: typeof given === 'string' ? { url: given } : given };
+        target = { request: typeof given === 'string' ? { url: given } : { ...given } };
     } catch (thrown) {
       target = { thrown };
     }

@@ -83,7 +83,10 @@ const REQUEST_RULES: Rules = {
   ],
 };
 
-/** Throws an error that names the cause if the request cannot be sent. */
+/**
+ * Throws an error that names the cause if the request cannot be sent. It keeps and changes
+ * `options`, so an entrance passes an object of its own and never the caller's.
+ */
 export function prepareRequest(options: NetRequest, baseUrl: string): PreparedRequest {
   if (typeof options?.url !== 'string' || !options.url.trim())
     throw new Error('url must be a non-empty string');
@@ -105,7 +108,7 @@ export function prepareRequest(options: NetRequest, baseUrl: string): PreparedRe
   const context = options.context && copyContext(options.context);
 
   return {
-    options,
+    options: detachOptions(options),
     method,
     writtenUrl,
     url: href,
@@ -119,6 +122,17 @@ export function prepareRequest(options: NetRequest, baseUrl: string): PreparedRe
     body: checkBody(options.body, isRead),
     isRead,
   };
+}
+
+/** Replaces the parts that are still the caller's with copies. A spread would slow a memory hit. */
+function detachOptions(options: NetRequest): NetRequest {
+  const { cache, retry, tags, invalidates } = options;
+  if (cache) options.cache = Object.assign({}, cache);
+  // An image's `retry` is a getter that must stay live, which `Reflect.set` leaves alone.
+  if (typeof retry === 'object') Reflect.set(options, 'retry', Object.assign({}, retry));
+  if (tags) options.tags = tags.slice();
+  if (invalidates) options.invalidates = invalidates.slice();
+  return options;
 }
 
 /** Joins them as `HttpRequest` does. */
