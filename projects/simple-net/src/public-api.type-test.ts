@@ -5,6 +5,8 @@ import {
   withSimpleNet,
   type NetError,
   type NetResponse,
+  type NetResource,
+  type RequestOptions,
   type RequestQueue,
 } from './public-api';
 
@@ -46,6 +48,31 @@ typeOf(queue.add<Post>({ url: '/' })).is<Observable<NetResponse<Post>>>();
 typeOf(queue.add({ url: '/', responseType: 'blob' })).is<Observable<NetResponse<Blob>>>();
 
 export const fromReturnType = (): Observable<Post> => queue.get('/');
+
+export const textFromReturnType = (): Observable<string> =>
+  queue.get('/', { responseType: 'text' });
+export const parsedFromReturnType = (): Observable<Post> =>
+  queue.get('/', { responseType: 'text', parse: (text) => toPost(text.trim()) });
+// @ts-expect-error The type that is wanted does not make text a post.
+export const textAsPost: Observable<Post> = queue.get('/', { responseType: 'text' });
+// @ts-expect-error Nor a blob.
+export const blobAsPost: Observable<NetResponse<Post>> = queue.add({
+  url: '/',
+  responseType: 'blob',
+});
+// @ts-expect-error Nor in a resource.
+export const textResource: NetResource<Post | undefined> = netResource(() => ({
+  url: '/',
+  responseType: 'text',
+}));
+// @ts-expect-error Nor does naming both.
+queue.get<Post, 'text'>('/', { responseType: 'text' });
+typeOf(queue.get<Post, 'text'>('/', { responseType: 'text', parse: toPost })).is<
+  Observable<Post>
+>();
+
+const patient = { timeout: 5000 } satisfies RequestOptions;
+typeOf(queue.get<Post>('/', patient)).is<Observable<Post>>();
 
 // @ts-expect-error Text is no post.
 queue.get<Post>('/', { responseType: 'text' });

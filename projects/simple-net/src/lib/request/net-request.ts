@@ -61,7 +61,20 @@ export interface Progress {
 }
 
 /** The options of one request. `T` is its result and `R` its `responseType`. */
-export interface RequestOptions<T = unknown, R extends keyof BodyTypes = keyof BodyTypes> {
+export type RequestOptions<T = unknown, R extends keyof BodyTypes = keyof BodyTypes> = OptionFields<
+  T,
+  R
+> &
+  ParseIfNeeded<T, R>;
+
+/** Only JSON can be whatever type is named or wanted. Other bodies need `parse` to become one. */
+type ParseIfNeeded<T, R extends keyof BodyTypes> = R extends 'json'
+  ? unknown
+  : BodyTypes[R] extends ResultOf<T, R>
+    ? unknown
+    : { parse: unknown };
+
+interface OptionFields<T, R extends keyof BodyTypes> {
   headers?: HttpHeaders | Record<string, string | string[]>;
   params?:
     HttpParams | Record<string, string | number | boolean | readonly (string | number | boolean)[]>;
@@ -94,13 +107,13 @@ export interface RequestOptions<T = unknown, R extends keyof BodyTypes = keyof B
 }
 
 /** A whole request, for `RequestQueue.add` and `netResource`. */
-export interface NetRequest<
-  T = unknown,
-  R extends keyof BodyTypes = keyof BodyTypes,
-> extends RequestOptions<T, R> {
+export type NetRequest<T = unknown, R extends keyof BodyTypes = keyof BodyTypes> = RequestOptions<
+  T,
+  R
+> & {
   url: string;
   /** Default `GET`. */
   method?: string;
   /** JSON, text, `FormData`, `HttpParams`, `URLSearchParams`, a `Blob` or bytes. */
   body?: unknown;
-}
+};
