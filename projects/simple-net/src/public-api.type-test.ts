@@ -5,6 +5,7 @@ import {
   withSimpleNet,
   type NetError,
   type NetResponse,
+  type NetRequest,
   type NetResource,
   type RequestOptions,
   type RequestQueue,
@@ -102,3 +103,12 @@ const posts = netResource<Post[]>(() => '/', { defaultValue: [] });
 if (!posts.hasValue()) typeOf(posts.error()).is<NetError | undefined>();
 const untyped = netResource(() => '/');
 if (!untyped.hasValue()) typeOf(untyped.error()).is<NetError | undefined>();
+
+// A service may pass its own type parameter on.
+export const getAny = <T>(url: string): Observable<T> => queue.get<T>(url);
+export const getInferred = <T>(url: string): Observable<T> => queue.get(url);
+export const postAny = <T>(body: T): Observable<T> => queue.post<T>('/', body, { tags: ['a'] });
+export const addAny = <T>(request: NetRequest<T>): Observable<NetResponse<T>> => queue.add(request);
+export const resourceOf = <T>(url: string): NetResource<T | undefined> => netResource<T>(() => url);
+export const resourceWith = <T>(url: string, defaultValue: T): NetResource<T> =>
+  netResource<T>(() => url, { defaultValue });

@@ -44,11 +44,11 @@ export interface NetResourceOptions<T> {
  * Loads what `request` returns, and again when its signals change, when its entry is invalidated in
  * any tab, and when the user changes. `undefined` means nothing to load.
  */
-export function netResource<T = never, R extends keyof BodyTypes = 'json'>(
+export function netResource<T = unknown, R extends keyof BodyTypes = 'json'>(
   request: () => string | NetRequest<T, R> | undefined,
   options: NetResourceOptions<NoInfer<ResultOf<T, R>>> & { defaultValue: NoInfer<ResultOf<T, R>> },
 ): NetResource<ResultOf<T, R>>;
-export function netResource<T = never, R extends keyof BodyTypes = 'json'>(
+export function netResource<T = unknown, R extends keyof BodyTypes = 'json'>(
   request: () => string | NetRequest<T, R> | undefined,
   options?: NetResourceOptions<NoInfer<ResultOf<T, R>>>,
 ): NetResource<ResultOf<T, R> | undefined>;

@@ -26,7 +26,7 @@ export class RequestQueue {
   readonly events: Observable<QueueEvent> = inject(Activity).events.asObservable();
   readonly stats: Signal<QueueStats> = inject(Activity).stats;
 
-  get<T = never, R extends ResponseType = 'json'>(
+  get<T = unknown, R extends ResponseType = 'json'>(
     url: string,
     options?: RequestOptions<T, R>,
   ): Observable<ResultOf<T, R>> {
@@ -38,14 +38,14 @@ export class RequestQueue {
     return this.#body('HEAD', url, options);
   }
 
-  delete<T = never, R extends ResponseType = 'json'>(
+  delete<T = unknown, R extends ResponseType = 'json'>(
     url: string,
     options?: RequestOptions<T, R>,
   ): Observable<ResultOf<T, R>> {
     return this.#body('DELETE', url, options);
   }
 
-  post<T = never, R extends ResponseType = 'json'>(
+  post<T = unknown, R extends ResponseType = 'json'>(
     url: string,
     body: unknown,
     options?: RequestOptions<T, R>,
@@ -53,7 +53,7 @@ export class RequestQueue {
     return this.#body('POST', url, options, body);
   }
 
-  put<T = never, R extends ResponseType = 'json'>(
+  put<T = unknown, R extends ResponseType = 'json'>(
     url: string,
     body: unknown,
     options?: RequestOptions<T, R>,
@@ -61,7 +61,7 @@ export class RequestQueue {
     return this.#body('PUT', url, options, body);
   }
 
-  patch<T = never, R extends ResponseType = 'json'>(
+  patch<T = unknown, R extends ResponseType = 'json'>(
     url: string,
     body: unknown,
     options?: RequestOptions<T, R>,
@@ -70,7 +70,7 @@ export class RequestQueue {
   }
 
   /** Emits whole responses: one, or a stale one and then, if it has changed, the fresh one. */
-  add<T = never, R extends ResponseType = 'json'>(
+  add<T = unknown, R extends ResponseType = 'json'>(
     request: NetRequest<T, R>,
   ): Observable<NetResponse<ResultOf<T, R>>> {
     return this.#observe(

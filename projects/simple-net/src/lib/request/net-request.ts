@@ -13,8 +13,15 @@ export interface BodyTypes {
   arraybuffer: ArrayBuffer;
 }
 
-/** A request's result: the type that is named or that `parse` returns, or else its `responseType`'s. */
-export type ResultOf<T, R extends keyof BodyTypes> = [T] extends [never] ? BodyTypes[R] : T;
+/**
+ * A request's result: the type that is named or that `parse` returns, or else its `responseType`'s.
+ * `R` is asked first, so that JSON resolves to `T` even where `T` is a caller's type parameter.
+ */
+export type ResultOf<T, R extends keyof BodyTypes> = 'json' extends R
+  ? T
+  : unknown extends T
+    ? BodyTypes[R]
+    : T;
 
 /**
  * When to try a failed request again: never, with a growing delay, or as a function decides. The
