@@ -121,6 +121,19 @@ for (const backend of BACKENDS) {
       }
     });
 
+    it('asks the server after a write whose page was left before the answer', async () => {
+      const { url, requests } = serve(({ method }, count) =>
+        method === 'GET' ? { json: count, headers: FOR_AN_HOUR } : never(),
+      );
+      await app.read(url);
+      await app.saved();
+      record(app.queue.put(url, {}));
+      await until(() => requests.length === 2);
+      // A page that is left does not destroy its app.
+      dispatchEvent(new PageTransitionEvent('pagehide'));
+      expect(await summary(await app.openTab(), url)).toBe('3 from network');
+    });
+
     it('marks the entry stale after a write that was cancelled on its way', async () => {
       const { url, requests } = serve(({ method }) =>
         method === 'GET' ? { json: 1, headers: FOR_AN_HOUR } : never(),

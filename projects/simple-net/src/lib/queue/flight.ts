@@ -69,6 +69,11 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
     this.#exchange.send(isHydrating);
   }
 
+  /** A write that is on its way may be applied all the same. */
+  expectNoAnswer(): void {
+    if (this.#exchange.isRunning) this.#noteWrite(undefined);
+  }
+
   nextSending(attempt: number): Sending | undefined {
     const { host, scope, hydration, outgoing } = this.#services;
     this.#checkScope();

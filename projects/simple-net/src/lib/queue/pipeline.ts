@@ -29,9 +29,16 @@ export class Pipeline {
   #scope: string | null = null;
 
   constructor() {
-    this.#services.host.onDestroy(() => {
+    const { host } = this.#services;
+    host.onDestroy(() => {
       for (const call of this.calls.all) call.cancel();
     });
+    if (!host.isBrowser) return;
+    // A page that is left neither destroys its app nor hears how its writes ended.
+    const onLeave = (): void =>
+      [...this.calls.all].forEach((call) => call.flight?.expectNoAnswer());
+    addEventListener('pagehide', onLeave);
+    host.onDestroy(() => removeEventListener('pagehide', onLeave));
   }
 
   /** Starts a request. It may end before this returns; a bad one does, and gives no call. */
