@@ -1,10 +1,10 @@
 import { HttpContext, HttpContextToken, HttpResponse } from '@angular/common/http';
-import { map } from 'rxjs';
+import { lastValueFrom, map } from 'rxjs';
 import { controlClock, failure, startApp, type App } from '../../spec-support/app';
 import { HOUR, MINUTE, control, serveCounter, summary } from '../../spec-support/caching';
 import { serve } from '../../spec-support/server';
 import { removeStorageAfterAll, storedRecords } from '../../spec-support/storage';
-import { record } from '../../spec-support/waiting';
+import { record, until } from '../../spec-support/waiting';
 
 describe("a request's cache options", () => {
   const forAnHour = { cache: { ttl: HOUR } };
@@ -32,6 +32,21 @@ describe("a request's cache options", () => {
     clock.advance(2 * MINUTE);
     expect(await summary(app, url, { cache: { ttl: MINUTE } })).toBe('2 from network');
     expect(await summary(app, url)).toBe('3 from network');
+  });
+
+  it('refreshes what was asked for, though the caller has since changed its params and headers', async () => {
+    const { url, requests } = serveCounter();
+    const params = { page: 1 };
+    const headers = { 'x-tenant': 'a' };
+    const options = { params, headers, cache: { ttl: 0, staleWhileRevalidate: MINUTE } };
+    await app.read(url, options);
+    app = await app.reload();
+    const stale = lastValueFrom(app.queue.get(url, options));
+    params.page = 2;
+    headers['x-tenant'] = 'b';
+    expect(await stale).toBe(1);
+    await until(() => requests.length === 2);
+    expect([requests[1].path, requests[1].headers['x-tenant']]).toEqual(['?page=1', 'a']);
   });
 
   it('keeps no error alive with a ttl', async () => {

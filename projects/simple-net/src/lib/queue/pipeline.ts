@@ -122,6 +122,10 @@ export class Pipeline {
 
   #revalidateBehind({ request, entrance }: Call): void {
     const own = {
+      // As they were: the caller may have changed its objects while the disk was read.
+      params: request.params,
+      headers: request.httpHeaders,
+      context: request.context,
       priority: 'low',
       signal: undefined,
       parse: undefined,
