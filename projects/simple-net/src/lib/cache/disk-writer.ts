@@ -116,7 +116,11 @@ export class DiskWriter {
         );
         this.journal.confirm(invalidation);
       }
-      if (touched.length) await call(store.touch(touched));
+      // On a full disk this fails too, and only the write makes room.
+      if (touched.length)
+        await call(store.touch(touched)).catch((error: unknown) =>
+          this.#activity.storageFailed(error),
+        );
       if (entries.length) {
         await call(
           store.write(

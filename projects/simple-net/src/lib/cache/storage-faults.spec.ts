@@ -130,6 +130,18 @@ describe('storage trouble', () => {
     await expectPersistence(app);
   });
 
+  it('still writes when the store cannot note a use', async () => {
+    const store = new MapStore();
+    spyOn(store, 'touch').and.rejectWith(new Error('full'));
+    const app = await startWith(store);
+    const { url } = serveCounter(FRESH);
+    await app.read(url);
+    await app.saved();
+    await app.read(url);
+    await expectPersistence(app);
+    expect(storageErrors(app).length).toBe(1);
+  });
+
   it('opens the database again after an open that never answers', async () => {
     jasmine.clock().install();
     const silent = Object.setPrototypeOf(new EventTarget(), IDBOpenDBRequest.prototype);
