@@ -5,7 +5,7 @@ import { diskKeyOf } from './cache-query';
 import type { CacheInvalidation, CacheStore } from './cache-store';
 import { within } from './deadline';
 import type { Entry } from './entry';
-import { survivorOf } from './invalidation';
+import { selects, survivorOf } from './invalidation';
 import { InvalidationJournal } from './invalidation-journal';
 import { toRecord } from './record-format';
 
@@ -66,6 +66,14 @@ export class DiskWriter {
     this.#touched.delete(entry);
     this.#touched.add(entry);
     this.#flushAfter(TOUCH_DELAY_MS);
+  }
+
+  /** Adds the URLs of unsaved entries that its tags find: their records may lack those tags. */
+  widen(invalidation: CacheInvalidation): CacheInvalidation {
+    const urls = this.#allUnsaved()
+      .filter(({ labels }) => selects(invalidation, labels) && !selects(invalidation, [labels[0]]))
+      .map(({ labels }) => labels[0]);
+    return { ...invalidation, labels: [...invalidation.labels, ...urls] };
   }
 
   invalidate(invalidation: CacheInvalidation): Promise<void> {

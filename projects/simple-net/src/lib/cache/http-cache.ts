@@ -73,7 +73,7 @@ export class HttpCache {
   /** Notes a hit. From now on, the query's tags find the entry too. */
   use(entry: Entry, query: CacheQuery): void {
     const tags = newTags(entry, query);
-    if (tags.length) return this.put({ ...entry, labels: [...entry.labels, ...tags] });
+    if (tags.length) return this.put({ ...entry, labels: [...entry.labels, ...tags] }, entry);
     this.#memory.touch(entry.key);
     if (entry.keeping === 'disk') this.disk?.writer.touch(entry);
   }
@@ -126,6 +126,7 @@ export class HttpCache {
   }
 
   #apply(invalidation: CacheInvalidation): Promise<void> | undefined {
+    invalidation = this.disk?.writer.widen(invalidation) ?? invalidation;
     this.log.add(invalidation);
     this.#memory.invalidate(invalidation);
     this.#showUsage();

@@ -20,9 +20,9 @@ import { invalidationAfter } from './write-invalidation';
  */
 export class Flight extends SharedTask<Call> implements ExchangeOwner {
   /** The invalidation epoch when it began. */
-  readonly epoch: number;
-  /** Those of its first call. */
-  readonly labels: readonly string[];
+  readonly #epoch: number;
+  /** Those of its calls, and of the entries that they found. */
+  readonly #labels = new Set<string>();
   readonly #services: QueueServices;
   readonly #request: PreparedRequest;
   readonly #exchange: Exchange;
@@ -43,8 +43,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
     checkScope: () => void,
   ) {
     super(open, key);
-    this.epoch = services.cache.log.epoch;
-    this.labels = first.labels;
+    this.#epoch = services.cache.log.epoch;
     this.#services = services;
     this.#request = first.request;
     this.#checkScope = checkScope;
@@ -59,6 +58,18 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
 
   get leader(): Call | undefined {
     return this.members.next().value;
+  }
+
+  /** False once an invalidation has overtaken it. */
+  mayServe({ labels }: Call): boolean {
+    const { log } = this.#services.cache;
+    return (
+      this.#epoch === log.epoch || !log.selectedSince(this.#epoch, [...this.#labels, ...labels])
+    );
+  }
+
+  addLabels({ labels, found }: Call): void {
+    for (const label of labels.concat(found?.entry.labels ?? [])) this.#labels.add(label);
   }
 
   /** Until a call asks for this, the flight only holds its place in line. */
@@ -190,7 +201,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
       answer,
       readers.map((call) => call.query!),
       previous,
-      this.epoch,
+      this.#epoch,
     );
   }
 

@@ -153,16 +153,14 @@ export class Pipeline {
 
   /** Joining before the disk is searched keeps the call's place in line. */
   #joinFlight(call: Call): void {
-    const { cache, activity } = this.#services;
+    const { activity } = this.#services;
     const key = call.request.isRead ? call.key + JSON.stringify(call.request.headers) : undefined;
     const open = key === undefined ? undefined : this.#flights.get(key);
-    const joinable =
-      open && !cache.log.selectedSince(open.epoch, [...open.labels, ...call.labels])
-        ? open
-        : undefined;
+    const joinable = open?.mayServe(call) ? open : undefined;
     call.flight =
       joinable ?? new Flight(this.#services, this.#flights, key, call, this.#checkScope);
     call.flight.join(call, call.priority);
+    call.flight.addLabels(call);
     if (!joinable) return;
     activity.count('coalesced');
     call.report({ type: 'coalesced' });
@@ -181,6 +179,7 @@ export class Pipeline {
         call.diskRead = undefined;
         const entry = cache.adopt(entries, call.query!);
         if (entry) this.#answerFromCache(call, entry, 'disk');
+        call.flight?.addLabels(call);
         this.#goToNetwork(call);
       },
     };
