@@ -44,7 +44,10 @@ export class DiskTier {
       const records = await this.#store.read(diskKeyOf(key));
       saved = records.flatMap((record) => {
         try {
-          return survivorOf(toEntry(record, key), unconfirmed) ?? [];
+          const entry = toEntry(record, key);
+          // Another tab may have saved it just before hearing of one of these.
+          const later = this.#log.after(entry.answer.requestTime);
+          return survivorOf(entry, later.concat(unconfirmed)) ?? [];
         } catch (error) {
           this.#activity.storageFailed(error);
           return [];

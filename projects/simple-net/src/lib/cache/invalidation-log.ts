@@ -11,16 +11,24 @@ export class InvalidationLog {
   /** How many invalidations there have been. */
   epoch = 0;
   readonly #recent: CacheInvalidation[] = [];
+  /** When each of them was heard of. */
+  readonly #times: number[] = [];
 
   add(invalidation: CacheInvalidation): void {
     this.epoch++;
     if (this.#recent.push(invalidation) > MAX_KEPT) this.#recent.shift();
+    if (this.#times.push(Date.now()) > MAX_KEPT) this.#times.shift();
   }
 
   /** Beyond what is kept, anything may have happened. */
   since(epoch: number): readonly CacheInvalidation[] {
     const start = this.#recent.length - (this.epoch - epoch);
     return start < 0 ? [EVERYTHING] : this.#recent.slice(start);
+  }
+
+  /** For work that another tab may have done, which has a time but no epoch. */
+  after(time: number): CacheInvalidation[] {
+    return this.#recent.filter((_, index) => this.#times[index] > time);
   }
 
   selectedSince(epoch: number, labels: readonly string[]): boolean {

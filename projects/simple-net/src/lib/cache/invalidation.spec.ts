@@ -2,8 +2,9 @@ import { lastValueFrom } from 'rxjs';
 import { BACKENDS, failure, startApp, type App } from '../../spec-support/app';
 import { control, nextInvalidation, put, serveCounter, summary } from '../../spec-support/caching';
 import { never, serve } from '../../spec-support/server';
-import { journalKeys, removeStorageAfterAll } from '../../spec-support/storage';
+import { MapStore, journalKeys, removeStorageAfterAll } from '../../spec-support/storage';
 import { gate, record, until } from '../../spec-support/waiting';
+import { CacheStore } from './cache-store';
 import { EVERYTHING } from './invalidation';
 import { InvalidationLog } from './invalidation-log';
 
@@ -235,5 +236,23 @@ describe('InvalidationLog', () => {
     expect(log.selectedSince(1, ['tag:0'])).toBeFalse();
     expect(log.selectedSince(1, ['tag:1'])).toBeTrue();
     expect(log.since(log.epoch)).toEqual([]);
+  });
+});
+
+describe('a response that another tab saves before it hears of an invalidation', () => {
+  removeStorageAfterAll();
+
+  it('is not trusted by the tab that invalidated it', async () => {
+    const store = new MapStore();
+    const app = await startApp({ providers: [{ provide: CacheStore, useValue: store }] });
+    const { url } = serveCounter(FOR_AN_HOUR);
+    await app.read(url);
+    await app.saved();
+    const records = [...store.records.values()];
+    const savedAt = Date.now();
+    await until(() => Date.now() > savedAt);
+    await app.cache.invalidate({ url });
+    await store.write(records);
+    expect(await summary(app, url)).toBe('2 from network');
   });
 });
