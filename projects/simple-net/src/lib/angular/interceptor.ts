@@ -19,6 +19,7 @@ import { Pipeline } from '../queue/pipeline';
 import type { Answer } from '../request/answer';
 import { copyBody } from '../request/body-copy';
 import { copyContext } from '../request/context-key';
+import { copyOptions } from '../request/copy-options';
 import type { NetError } from '../request/net-error';
 import type { NetRequest, RequestOptions } from '../request/net-request';
 
@@ -46,7 +47,7 @@ const FETCH_MODES: Partial<Record<RequestCache, RequestOptions['cache']>> = {
 /** Gives an `HttpClient` call options for `simpleNetInterceptor`, on top of a copy of `context`. */
 export function withSimpleNet(options: InterceptorOptions, context?: HttpContext): HttpContext {
   const copy = copyContext(context);
-  const given = Object.entries(options).filter(
+  const given = Object.entries(copyOptions(options)).filter(
     ([name, value]) => OPTION_NAME.test(name) && value !== undefined,
   );
   return copy.set(OPTIONS, { ...copy.get(OPTIONS), ...Object.fromEntries(given) });
@@ -110,7 +111,7 @@ function toNetRequest(request: HttpRequest<unknown>, writeTimeout: number): NetR
     // Either side may turn the cache off, and a call's own mode holds beside a shared `ttl`.
     cache:
       fetchMode && options.cache !== false
-        ? { ...options.cache, ...fetchMode }
+        ? { ...copyOptions(options.cache), ...fetchMode }
         : fetchMode !== false && options.cache,
   };
 }

@@ -12,6 +12,7 @@ import {
 import { HttpCache } from '../cache/http-cache';
 import { Scope } from '../core/scope';
 import { Pipeline } from '../queue/pipeline';
+import { copyOptions } from '../request/copy-options';
 import type { NetError } from '../request/net-error';
 import type { BodyTypes, NetRequest, ResultOf } from '../request/net-request';
 import { IDLE, ResourceLoad, type ResourceTarget } from './resource-load';
@@ -74,7 +75,7 @@ export function netResource(
       user();
       const given = wanted();
       if (given !== undefined)
-        target = { request: typeof given === 'string' ? { url: given } : { ...given } };
+        target = { request: typeof given === 'string' ? { url: given } : copyOptions(given) };
     } catch (thrown) {
       target = { thrown };
     }

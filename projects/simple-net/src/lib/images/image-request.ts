@@ -1,4 +1,5 @@
 import { labelsOf, resourceKey } from '../cache/cache-query';
+import { copyOptions } from '../request/copy-options';
 import { NetError, messageOf } from '../request/net-error';
 import { POSITIVE, findProblem } from '../request/option-rules';
 import { prepareRequest, type PreparedRequest } from '../request/prepared-request';
@@ -25,10 +26,11 @@ export function toImageRequest(
   readScope: () => string | null,
 ): ImageRequest | NetError {
   try {
-    const { maxWidth, maxHeight, cache, tags } = (options ??= {});
+    const { maxWidth, maxHeight } = (options ??= {});
     const problem = findProblem(options, { maxWidth: POSITIVE, maxHeight: POSITIVE });
     if (problem) throw new Error(problem);
-    const request = prepareRequest({ ...options, url, responseType: 'blob' }, baseUrl);
+    const request = prepareRequest({ ...copyOptions(options), url, responseType: 'blob' }, baseUrl);
+    const { cache, tags } = request.options;
     const scope = readScope();
     const fragment = /#.*/.exec(url)?.[0] ?? '';
     const rest = [request.headers, tags, fragment, cache !== false && { ...cache, mode: 0 }];

@@ -10,6 +10,7 @@ import { outputFromObservable } from '@angular/core/rxjs-interop';
 import { Host } from '../core/host';
 import { CONFIG } from '../core/settings';
 import type { Priority } from '../request/net-request';
+import { copyOptions } from '../request/copy-options';
 import type { ImageOptions } from './image-options';
 import { ImageSlot } from './image-slot';
 
@@ -54,7 +55,7 @@ export class NetworkImage implements OnChanges, OnDestroy {
       this.#slot.bind({
         url: this.networkImage(),
         options: {
-          ...options,
+          ...copyOptions(options),
           maxWidth: this.maxWidth() ?? options?.maxWidth,
           maxHeight: this.maxHeight() ?? options?.maxHeight,
           priority: this.imagePriority() ?? options?.priority,

@@ -97,7 +97,7 @@ describe("the app's own faults", () => {
       { parse: throwing },
       { parse: async () => throwing() },
       {},
-    ].map((options) => record(queue.get('/a', options)));
+    ].map((options) => record(queue.get<unknown>('/a', options)));
     await microtasks();
     stack.open[0].respond('fine');
     await rejecting.settled;

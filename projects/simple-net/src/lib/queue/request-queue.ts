@@ -4,6 +4,7 @@ import { Activity } from '../core/activity';
 import { Host } from '../core/host';
 import type { QueueEvent, QueueStats } from '../core/queue-event';
 import { Scheduler } from '../network/scheduler';
+import { copyOptions } from '../request/copy-options';
 import type { BodyTypes, NetRequest, RequestOptions, ResultOf } from '../request/net-request';
 import type { NetResponse } from '../request/net-response';
 import type { Entrance } from './entrance';
@@ -83,7 +84,12 @@ export class RequestQueue {
   /** Fills the cache, at `low` priority unless told otherwise. Never rejects. */
   prefetch(url: string, options?: RequestOptions): Promise<void> {
     return new Promise((resolve) => {
-      const request = { ...options, url, method: 'GET', priority: options?.priority ?? 'low' };
+      const request = {
+        ...copyOptions(options),
+        url,
+        method: 'GET',
+        priority: options?.priority ?? 'low',
+      };
       const end = (): void => resolve();
       this.#observe(request, { takesStale: true, isBackground: true }, () => null).subscribe({
         error: end,
@@ -112,8 +118,7 @@ export class RequestQueue {
   }
 
   #body<T>(method: string, url: string, options?: RequestOptions, body?: unknown): Observable<T> {
-    // Angular's build turns a spread into code that costs a tenth of a memory hit.
-    const request = Object.assign({}, options, { method, url, body });
+    const request = Object.assign(copyOptions(options), { method, url, body });
     return this.#observe(request, {}, (response) => response.body as T);
   }
 
@@ -125,7 +130,7 @@ export class RequestQueue {
     return new Observable((subscriber) => {
       const call = this.#pipeline.start(
         // A copy: the caller may reuse its object while this request waits.
-        Object.assign({}, request),
+        copyOptions(request),
         {
           next: (response) => subscriber.next(select(response)),
           error: (error) => subscriber.error(error),

@@ -1,3 +1,4 @@
+import { lastValueFrom } from 'rxjs';
 import { netResource } from '../../public-api';
 import { failure, startApp, type App } from '../../spec-support/app';
 import { serve } from '../../spec-support/server';
@@ -51,6 +52,28 @@ describe('a caller’s options', () => {
     request.url = `${url}/b`;
     await app.ref.whenStable();
     expect(resource.value()).toBe('/a');
+  });
+
+  it('may be made by a class, with getters and methods', async () => {
+    const { url } = counting();
+    class Base {
+      get url() {
+        return url;
+      }
+      get cache() {
+        return { ttl: 60_000 };
+      }
+    }
+    class Labelled extends Base {
+      readonly #label = 'post';
+      parse(body: unknown) {
+        return `${this.#label} ${body}`;
+      }
+    }
+    const request = new Labelled();
+    expect((await lastValueFrom(app.queue.add(request))).body).toBe('post 1');
+    expect(await lastValueFrom(app.queue.get(url, request))).toBe('post 1');
+    expect(netResource(() => request, { injector: app.injector }).value()).toBe('post 1');
   });
 
   it('may be frozen', async () => {

@@ -1,5 +1,6 @@
 import { HttpHeaders, HttpParams, type HttpContext } from '@angular/common/http';
 import { contextKey, copyContext } from './context-key';
+import { copyOptions } from './copy-options';
 import { toHeaderMap, type HeaderMap } from './header-map';
 import { messageOf } from './net-error';
 import type { BodyTypes, NetRequest } from './net-request';
@@ -124,12 +125,12 @@ export function prepareRequest(options: NetRequest, baseUrl: string): PreparedRe
   };
 }
 
-/** Replaces the parts that are still the caller's with copies. A spread would slow a memory hit. */
+/** Replaces the parts that are still the caller's with copies. */
 function detachOptions(options: NetRequest): NetRequest {
   const { cache, retry, tags, invalidates } = options;
-  if (cache) options.cache = Object.assign({}, cache);
+  if (cache) options.cache = copyOptions(cache);
   // An image's `retry` is a getter that must stay live, which `Reflect.set` leaves alone.
-  if (typeof retry === 'object') Reflect.set(options, 'retry', Object.assign({}, retry));
+  if (typeof retry === 'object') Reflect.set(options, 'retry', copyOptions(retry));
   if (tags) options.tags = tags.slice();
   if (invalidates) options.invalidates = invalidates.slice();
   return options;
