@@ -12,7 +12,8 @@ const STORED_ONLY = { cache: { mode: 'cache-only' } };
 
 /**
  * A site and a browser with an empty profile. A body names its path, its reader and how many writes
- * the server has had. Those under `/api/large/` are padded. `/api/crash` kills the browser.
+ * the server has had. Those under `/api/large/` are padded. `/api/crash` kills the browser, and a
+ * PATCH is applied but never answered.
  */
 async function arrange(t) {
   const profile = await mkdtemp(join(tmpdir(), 'simple-net-profile-'));
@@ -20,9 +21,12 @@ async function arrange(t) {
   let writes = 0;
   let onCrash;
   const crashed = new Promise((resolve) => (onCrash = resolve));
+  let onPatch;
+  const patched = new Promise((resolve) => (onPatch = resolve));
   const site = await startSite(({ method, url, headers }, response) => {
     if (url === '/api/crash') return onCrash(browser.kill());
     if (method !== 'GET') writes++;
+    if (method === 'PATCH') return onPatch();
     const body = `${url} for ${headers.authorization} after ${writes}`;
     response.writeHead(200, { 'cache-control': 'private, max-age=3600' });
     response.end(JSON.stringify(url.startsWith('/api/large/') ? body.padEnd(PADDING, '.') : body));
@@ -36,6 +40,7 @@ async function arrange(t) {
   return {
     site,
     crashed,
+    patched,
     open: (options) => browser.openTab(site.url, { user: 'A', ...options }),
     openIdle: () => browser.openTab(site.url),
     restart: async () => (browser = await startBrowser(profile)),
@@ -70,6 +75,21 @@ for (const backend of ['fetch', 'xhr']) {
       source: 'network',
       stale: false,
     });
+  });
+
+  test(`a write whose page is left before the answer is seen by the next page, on ${backend}`, async (t) => {
+    const { open, patched } = await arrange(t);
+    const leaving = await open({ backend });
+    await send(leaving, '/api/item');
+    await untilStored(leaving, '/api/item');
+    await leaving.evaluate(
+      () => void globalThis.harness.send({ url: '/api/item', method: 'PATCH' }),
+    );
+    await patched;
+    await leaving.reload();
+
+    const { body } = await send(await open({ backend }), '/api/item');
+    assert.equal(body, '/api/item for A after 1');
   });
 
   test(`with the server gone, a new page serves its own user's copy, on ${backend}`, async (t) => {
