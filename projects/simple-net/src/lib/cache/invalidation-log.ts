@@ -10,25 +10,26 @@ const MAX_KEPT = 2000;
 export class InvalidationLog {
   /** How many invalidations there have been. */
   epoch = 0;
-  readonly #recent: CacheInvalidation[] = [];
-  /** When each of them was heard of. */
-  readonly #times: number[] = [];
+  readonly #recent: { invalidation: CacheInvalidation; heardAt: number }[] = [];
 
   add(invalidation: CacheInvalidation): void {
     this.epoch++;
-    if (this.#recent.push(invalidation) > MAX_KEPT) this.#recent.shift();
-    if (this.#times.push(Date.now()) > MAX_KEPT) this.#times.shift();
+    if (this.#recent.push({ invalidation, heardAt: Date.now() }) > MAX_KEPT) this.#recent.shift();
   }
 
   /** Beyond what is kept, anything may have happened. */
   since(epoch: number): readonly CacheInvalidation[] {
     const start = this.#recent.length - (this.epoch - epoch);
-    return start < 0 ? [EVERYTHING] : this.#recent.slice(start);
+    return start < 0
+      ? [EVERYTHING]
+      : this.#recent.slice(start).map(({ invalidation }) => invalidation);
   }
 
   /** For work that another tab may have done, which has a time but no epoch. */
   after(time: number): CacheInvalidation[] {
-    return this.#recent.filter((_, index) => this.#times[index] > time);
+    return this.#recent
+      .filter(({ heardAt }) => heardAt > time)
+      .map(({ invalidation }) => invalidation);
   }
 
   selectedSince(epoch: number, labels: readonly string[]): boolean {
