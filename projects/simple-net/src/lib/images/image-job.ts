@@ -87,10 +87,6 @@ export class ImageJob extends SharedTask<ImageClient> {
         cache,
         priority: this.priority,
         transferCache: false,
-        // A CORS refusal looks like a lost connection, and no retry would get past it.
-        get retry() {
-          return isTest || readable.get(origin) ? options.retry : false;
-        },
         // Decoding here makes the cache drop a body that is no picture.
         parse: async (body, response) => {
           // A spec awaits `whenStable` to see the picture.
@@ -118,6 +114,8 @@ export class ImageJob extends SharedTask<ImageClient> {
         route: trusted.includes(origin) ? undefined : backendRoute,
         rendition: renditionOf(this.#target),
         isBackground: true,
+        // A CORS refusal looks like a lost connection, and no retry would get past it.
+        mayRetry: () => isTest || !!readable.get(origin),
       },
     );
     if (!call?.isOver) this.#call = call;

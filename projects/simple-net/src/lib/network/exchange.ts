@@ -27,6 +27,8 @@ export interface Sending {
 export interface ExchangeOwner {
   /** The caller whose retry options count. It may change during an attempt. */
   readonly leader: { readonly request: PreparedRequest } | undefined;
+  /** False rules out a retry, whatever those options say. */
+  readonly mayRetry: boolean;
   /** Asked for each attempt. Returns nothing only after aborting the exchange. */
   nextSending(attempt: number): Sending | undefined;
   onEvent(event: HttpEvent<unknown>): void;
@@ -170,7 +172,7 @@ export class Exchange {
     const { retry = config.retry ?? {}, idempotent = isIdempotent(request.method) } =
       request.options;
     const mayPass = isUnanswered(failure) || (failure.answer?.status ?? 0) >= 400;
-    if (!retry || !idempotent || !mayPass) return null;
+    if (!retry || !idempotent || !mayPass || !this.#owner.mayRetry) return null;
     if (typeof retry === 'object')
       return backoffDelay(retry, failure, this.attempts, Math.random());
     const delayMs = host.guard(() =>

@@ -22,6 +22,8 @@ export interface Entrance {
   readonly revalidates?: boolean;
   /** The app is stable without waiting for it. */
   readonly isBackground?: boolean;
+  /** Asked after each failure. False overrules the request's `retry`. */
+  readonly mayRetry?: () => boolean;
   /**
    * Names a copy made from the response, stored under the response's key plus this name. A fresh one
    * answers in the response's place.

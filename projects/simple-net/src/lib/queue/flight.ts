@@ -60,6 +60,10 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner {
     return this.members.next().value;
   }
 
+  get mayRetry(): boolean {
+    return this.leader?.entrance.mayRetry?.() ?? true;
+  }
+
   /** False once an invalidation has overtaken it. */
   mayServe({ labels }: Call): boolean {
     const { log } = this.#services.cache;

@@ -129,8 +129,7 @@ export function prepareRequest(options: NetRequest, baseUrl: string): PreparedRe
 function detachOptions(options: NetRequest): NetRequest {
   const { cache, retry, tags, invalidates } = options;
   if (cache) options.cache = copyOptions(cache);
-  // An image's `retry` is a getter that must stay live, which `Reflect.set` leaves alone.
-  if (typeof retry === 'object') Reflect.set(options, 'retry', copyOptions(retry));
+  if (typeof retry === 'object') options.retry = copyOptions(retry);
   if (tags) options.tags = tags.slice();
   if (invalidates) options.invalidates = invalidates.slice();
   return options;
