@@ -256,3 +256,17 @@ describe('a response that another tab saves before it hears of an invalidation',
     expect(await summary(app, url)).toBe('2 from network');
   });
 });
+
+describe('a response fetched after an invalidation', () => {
+  removeStorageAfterAll();
+
+  it('is read from disk by the tab that invalidated it', async () => {
+    const app = await startApp({ config: { cache: { memoryBytes: 0 } } });
+    const { url } = serveCounter(FOR_AN_HOUR);
+    await app.read(url);
+    await app.cache.invalidate({ url });
+    expect(await summary(app, url)).toBe('2 from network');
+    await app.saved();
+    expect(await summary(app, url)).toBe('2 from disk');
+  });
+});
