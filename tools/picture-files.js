@@ -11,7 +11,7 @@ function quarters({ width, height, alpha }) {
 }
 
 async function draw(options) {
-  const { format, orientation, progressive, animated, hdr, idat } = options;
+  const { format, orientation, progressive, colours, animated, hdr, idat } = options;
   let picture = quarters(options);
   if (idat || hdr) picture = picture.removeAlpha();
   if (options.grainy) {
@@ -24,6 +24,8 @@ async function draw(options) {
     const frames = [picture.clone(), picture.flop()].map((frame) => frame.png().toBuffer());
     picture = sharp(await Promise.all(frames), { join: { animated: true } });
   }
+  if (colours === 'b-w' || colours === 'cmyk') picture = picture.toColourspace(colours);
+  if (colours === 'p3' || colours === 'cmyk') picture = picture.withIccProfile(colours);
   if (orientation) picture = picture.withMetadata({ orientation });
   // With an `effort`, a PNG would get a palette and be smaller than its scaled copies.
   const effort = format === 'png' ? undefined : 1;

@@ -9,6 +9,8 @@ export interface PictureOptions {
   /** The EXIF orientation, 1 to 8. */
   orientation?: number;
   progressive?: boolean;
+  /** Stored with that colour profile, or in grey. */
+  colours?: 'p3' | 'cmyk' | 'b-w';
   animated?: boolean;
   /** With noise, so that it takes about as many bytes as a photo. */
   grainy?: boolean;

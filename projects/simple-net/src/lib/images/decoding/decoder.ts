@@ -53,7 +53,8 @@ export class Decoder {
     const { work, target, fragment } = decoding;
     if (!body?.size) throw new Error('the body is empty');
     const { type, isScalable } = await formatOf(body);
-    const blob = body.slice(0, body.size, type);
+    // In Chromium, each new Blob holds the main thread until another process has answered.
+    const blob = body.type === type ? body : body.slice(0, body.size, type);
     // Opening a file copies all its bytes on the main thread. To scale it, its size is enough.
     const isLong = isScalable && target && blob.size > 2 * HEAD_BYTES && !decoding.isUrgent?.();
     const head = isLong ? await openHead(blob, work) : undefined;
@@ -104,7 +105,7 @@ export class Decoder {
     const original = { width, height };
     checkSize(original);
     const size = scaledSize(original, target);
-    const body = size && (await this.#scaler.scale(blob, size, work));
+    const body = size && (await this.#scaler.scale(blob, original, size, work));
     const image = body && (await open(toObjectUrl(body, work), work));
     return image && decode({ image, copy: { body, original }, bytes: body.size }, work);
   }

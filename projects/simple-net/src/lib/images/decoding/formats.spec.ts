@@ -19,6 +19,8 @@ const LARGE = { width: 600, height: 400 };
 const svg = (rest = '') =>
   `<svg xmlns="http://www.w3.org/2000/svg" width="600" height="400" viewBox="0 0 2 2" preserveAspectRatio="none">
     <path d="M0 0h2v2H0" fill="red"/><path d="M1 0h1v1H1" fill="lime"/>${rest}</svg>`;
+const setCores = (count: number) =>
+  spyOnProperty(Navigator.prototype, 'hardwareConcurrency').and.returnValue(count);
 
 describe('image formats', () => {
   let app: App;
@@ -251,18 +253,27 @@ describe('image formats', () => {
     expect(error.message).toContain('10001 × 10000');
   });
 
-  it('scales in two workers at most, and downloads several sizes once', async () => {
-    const post = spyOn(Worker.prototype, 'postMessage').and.callThrough();
-    const onMainThread = spyOn(window, 'createImageBitmap');
-    const { url, requests } = await servePicture(LARGE);
-    const widths = [30, 60, 90, 120, 150];
-    const pictures = await Promise.all(widths.map((maxWidth) => load(url, { maxWidth })));
-    expect(pictures.map(({ width }) => width)).toEqual(widths);
-    expect([post.calls.count(), onMainThread.calls.count(), requests.length]).toEqual([5, 0, 1]);
-    expect(new Set(post.calls.all().map(({ object }) => object)).size).toBeLessThanOrEqual(2);
-  });
+  for (const [cores, workers] of [
+    [2, 1],
+    [8, 2],
+  ]) {
+    it(`scales in at most ${workers} of ${cores} cores, and downloads several sizes once`, async () => {
+      setCores(cores);
+      const post = spyOn(Worker.prototype, 'postMessage').and.callThrough();
+      const onMainThread = spyOn(window, 'createImageBitmap');
+      const { url, requests } = await servePicture(LARGE);
+      const widths = [30, 60, 90, 120, 150];
+      const pictures = await Promise.all(widths.map((maxWidth) => load(url, { maxWidth })));
+      expect(pictures.map(({ width }) => width)).toEqual(widths);
+      expect([post.calls.count(), onMainThread.calls.count(), requests.length]).toEqual([5, 0, 1]);
+      expect(new Set(post.calls.all().map(({ object }) => object)).size).toBeLessThanOrEqual(
+        workers,
+      );
+    });
+  }
 
   it('stops the workers of callers that leave, and goes on with the next', async () => {
+    setCores(8);
     const live = trackObjectUrls();
     const post = spyOn(Worker.prototype, 'postMessage');
     const terminate = spyOn(Worker.prototype, 'terminate').and.callThrough();

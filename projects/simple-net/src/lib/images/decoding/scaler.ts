@@ -1,35 +1,13 @@
 import { Injectable, inject } from '@angular/core';
 import { Subscription } from 'rxjs';
 import { Host } from '../../core/host';
-import type { Dimensions } from './target-size';
+import { redraw } from './redraw';
+import { draftSize, type Dimensions } from './target-size';
 
 /** Each one holds a whole decoded picture: 48 MB for 12 megapixels. */
 const MAX_AT_ONCE = 2;
 /** Starting a worker can take longer than scaling, so one waits this long for the next picture. */
 const IDLE_MS = 3000;
-
-/**
- * Its text is the worker's script, so it uses nothing from outside and no syntax that needs a helper.
- * It gives nothing in a browser that answers canvas reads with noise, against fingerprinting.
- */
-const redraw = (blob: Blob, width: number, height: number): Promise<Blob | undefined> => {
-  const probe = new OffscreenCanvas(2, 2).getContext('2d')!;
-  probe.fillStyle = '#4080c0';
-  probe.fillRect(0, 0, 2, 2);
-  const isFaithful = probe
-    .getImageData(0, 0, 2, 2)
-    .data.every((value, index) => Math.abs(value - 64 * ((index % 4) + 1)) < 8);
-  if (!isFaithful) return Promise.resolve(undefined);
-
-  const options = { resizeWidth: width, resizeHeight: height, resizeQuality: 'high' } as const;
-  return createImageBitmap(blob, options).then((bitmap) => {
-    const canvas = new OffscreenCanvas(width, height);
-    canvas.getContext('2d')!.drawImage(bitmap, 0, 0, width, height);
-    bitmap.close();
-    // A canvas writes PNG in place of a type that it cannot encode.
-    return canvas.convertToBlob({ type: blob.type.replace('avif', 'webp'), quality: 0.9 });
-  });
-};
 
 type Drawing = Parameters<typeof redraw>;
 
@@ -37,6 +15,8 @@ type Drawing = Parameters<typeof redraw>;
 @Injectable({ providedIn: 'root' })
 export class Scaler {
   readonly #host = inject(Host);
+  /** One core is left to the page, or its own tasks would take twice as long. */
+  readonly #maxRunning = globalThis.navigator?.hardwareConcurrency <= MAX_AT_ONCE ? 1 : MAX_AT_ONCE;
   readonly #waiting = new Set<() => void>();
   /** The workers that have nothing to do, each with the canceller of the timer that will stop it. */
   readonly #idle = new Map<Worker, () => void>();
@@ -53,7 +33,13 @@ export class Scaler {
   }
 
   /** Gives nothing if the browser cannot do it. Ending `work` gives up the place or the worker. */
-  scale(blob: Blob, { width, height }: Dimensions, work: Subscription): Promise<Blob | undefined> {
+  scale(
+    blob: Blob,
+    original: Dimensions,
+    size: Dimensions,
+    work: Subscription,
+  ): Promise<Blob | undefined> {
+    const draft = blob.type === 'image/jpeg' ? draftSize(original, size) : undefined;
     return new Promise((resolve) => {
       const turn = new Subscription(() => this.#waiting.delete(start));
       const start = async (): Promise<void> => {
@@ -62,7 +48,7 @@ export class Scaler {
           this.#running--;
           this.#host.soon(() => this.#startNext());
         });
-        resolve(await this.#draw([blob, width, height], turn).catch(() => undefined));
+        resolve(await this.#draw([blob, size, draft], turn).catch(() => undefined));
         turn.unsubscribe();
       };
       this.#waiting.add(start);
@@ -73,7 +59,7 @@ export class Scaler {
 
   #startNext(): void {
     const [start] = this.#waiting;
-    if (this.#running < MAX_AT_ONCE && this.#waiting.delete(start)) start();
+    if (this.#running < this.#maxRunning && this.#waiting.delete(start)) start();
   }
 
   async #draw(drawing: Drawing, turn: Subscription): Promise<Blob | undefined> {

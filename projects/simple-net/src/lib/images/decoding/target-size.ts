@@ -33,6 +33,17 @@ export function scaledSize(
   return { width: scale(width), height: scale(height) };
 }
 
+/**
+ * A JPEG decodes several times as fast at a half, a quarter or an eighth of its size. Gives the
+ * smallest of those that still leaves the resizing enough pixels to be sharp.
+ */
+export function draftSize({ width, height }: Dimensions, size: Dimensions): Dimensions | undefined {
+  const divisor = [8, 4, 2].find((by) => width / by >= size.width * MIN_REDUCTION);
+  return divisor
+    ? { width: Math.ceil(width / divisor), height: Math.ceil(height / divisor) }
+    : undefined;
+}
+
 /** Rounds up in steps of at most a quarter, so that boxes of nearly one size share a scaled copy. */
 export function roundUp(pixels: number): number {
   const step = 2 ** Math.max(Math.floor(Math.log2(pixels)) - 2, 0);
