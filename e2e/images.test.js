@@ -76,8 +76,8 @@ async function openList(t) {
   t.after(() => browser.close());
   const page = await browser.newPage();
   await page.goto(site.url);
-  const show = async (urls) => {
-    await page.evaluate(() => globalThis.startHarness({}));
+  const show = async (urls, options = {}) => {
+    await page.evaluate((given) => globalThis.startHarness(given), options);
     await page.evaluate((given) => globalThis.showPictures(given), urls);
     await page.locator('img:not([data-state="loading"])').first().waitFor();
   };
@@ -119,3 +119,15 @@ test('a picture without CORS shows behind a service worker', async (t) => {
   await show([`${other.url}api/60`]);
   assert.equal(await page.locator('img').getAttribute('src'), `${other.url}api/60`);
 });
+
+for (const backend of ['fetch', 'xhr']) {
+  test(`a user's pictures show under a connect-src without 'self', on ${backend}`, async (t) => {
+    const { page, show } = await openList(t);
+    await page.evaluate(() => {
+      const policy = { httpEquiv: 'Content-Security-Policy', content: "connect-src 'none'" };
+      document.head.append(Object.assign(document.createElement('meta'), policy));
+    });
+    await show(['/api/60'], { backend, user: 'ann' });
+    assert.equal(await page.locator('img').getAttribute('src'), `${page.url()}api/60`);
+  });
+}

@@ -9,6 +9,10 @@ export function resolveUrl(url: string, base: string): URL | undefined {
   }
 }
 
+export function withoutQuery(url: string): string {
+  return url.split('?')[0];
+}
+
 /**
  * A URL that is safe to log. Any part of a query may be a token or a signature, so only names and
  * small numbers, such as page numbers, stay readable.

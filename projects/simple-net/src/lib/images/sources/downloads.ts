@@ -10,7 +10,7 @@ import { isSuccess, type Answer } from '../../request/answer';
 import type { NetError } from '../../request/net-error';
 import type { NetRequest } from '../../request/net-request';
 import type { NetResponse } from '../../request/net-response';
-import { resolveUrl } from '../../request/url';
+import { resolveUrl, withoutQuery } from '../../request/url';
 import type { ImageRequest } from '../loading/image-request';
 import type { Order } from '../loading/picture';
 import { Origins } from './origins';
@@ -36,7 +36,6 @@ export class Downloads {
   readonly #maxBytes = inject(CONFIG).maxResponseBytes ?? 64 * MIB;
   readonly #stacks = { stack: inject(HttpStack), backend: inject(HttpBackendStack) };
   readonly #diverted = new WeakSet<NetError>();
-  readonly #successfulOrigins = new Set<string>();
   #offersAvif = true;
 
   /** XHR always sends a `Referer`. */
@@ -65,7 +64,7 @@ export class Downloads {
           if (event.type !== HttpEventType.Sent) order.onProgress();
         },
         next: (response, answer, entry) => {
-          this.#successfulOrigins.add(request.origin);
+          this.#origins.noteDownload(request.origin);
           subscriber.next({ response, answer, entry });
         },
         complete: () => subscriber.complete(),
@@ -91,11 +90,6 @@ export class Downloads {
   /** Whether a download failed at another address than its own, where an interceptor had sent it. */
   wasDiverted(error: NetError): boolean {
     return this.#diverted.has(error);
-  }
-
-  /** Whether the bytes of a picture from this origin have been had since the page loaded. */
-  hasSucceededAt(origin: string): boolean {
-    return this.#successfulOrigins.has(origin);
   }
 
   #entrance({ url, attributes }: ImageRequest, route: Route, offersAvif: boolean): Entrance {
@@ -135,6 +129,6 @@ export class Downloads {
 
 function wentElsewhere(request: ImageRequest, error: NetError, answer?: Answer): boolean {
   const sentTo = answer ? !answer.redirected && answer.url : (error.cause as { url?: string })?.url;
-  const withoutQuery = (url: string): unknown => resolveUrl(url, request.url)?.href.split('?')[0];
-  return !!sentTo && withoutQuery(sentTo) !== withoutQuery(request.url);
+  const absolute = sentTo && (resolveUrl(sentTo, request.url)?.href ?? sentTo);
+  return !!absolute && withoutQuery(absolute) !== withoutQuery(request.url);
 }

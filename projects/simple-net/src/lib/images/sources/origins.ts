@@ -20,6 +20,7 @@ const MAX_NOTES = 100;
 export class Origins {
   readonly #trusted: readonly (string | undefined)[];
   readonly #known = new Map<string, Access>();
+  readonly #worked = new Set<string>();
   /** Missing for an app that keeps nothing on disk. */
   readonly #notesKey: string | undefined;
 
@@ -49,6 +50,22 @@ export class Origins {
     return this.isTrusted(origin) ? 'readable' : this.#known.get(origin);
   }
 
+  /**
+   * Whether a picture's bytes have been had from an origin since the page loaded. For a trusted one,
+   * whether they ever have: the browser's cache may hold a user's pictures from it even after `clear()`.
+   */
+  hasWorked(origin: string): boolean {
+    const key = this.#workedKey(origin);
+    return this.#worked.has(origin) || !!(key && readNote(key));
+  }
+
+  noteDownload(origin: string): void {
+    if (this.#worked.has(origin)) return;
+    this.#worked.add(origin);
+    const key = this.#workedKey(origin);
+    if (key) writeNote(key, '1');
+  }
+
   learn(origin: string, access: Access): void {
     if (this.isTrusted(origin) || this.#known.get(origin) === access) return;
     const isFirstSight = !this.#known.has(origin);
@@ -63,6 +80,10 @@ export class Origins {
     if (!(access === 'plain' && wasReadable && isFirstSight))
       others.push([origin, access, Date.now()]);
     writeNote(this.#notesKey, JSON.stringify(others.slice(-MAX_NOTES)));
+  }
+
+  #workedKey(origin: string): string | undefined {
+    return this.#notesKey && this.isTrusted(origin) ? `${this.#notesKey}:${origin}` : undefined;
   }
 
   #readNotes(): Note[] {

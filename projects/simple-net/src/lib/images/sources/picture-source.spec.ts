@@ -92,6 +92,8 @@ describe('the way to a picture', () => {
     it(`does not take a former user's picture from the browser's cache after a fault (${crossOrigin ?? 'own origin'})`, async () => {
       app = await startApp({ config: { images: { trustedOrigins: [OTHER_ORIGIN] } } });
       await load((await servePicture({}, CACHED, { crossOrigin })).url);
+      await app.cache.clear();
+      app = await app.reload();
       const body = await pictureFile();
       const headers = { 'cache-control': 'private, max-age=600' };
       const { url } = serve((_, count) => (count === 1 ? { body, headers } : { fault: 'reset' }), {
@@ -102,11 +104,55 @@ describe('the way to a picture', () => {
     });
   }
 
-  it("leaves the app's own pictures to the browser where no download is let through", async () => {
-    const route = await servePicture();
-    spyOn(window, 'fetch').and.rejectWith(new TypeError('Refused by connect-src'));
-    expect((await load(route.url)).width).toBe(60);
-    expect(waysOf(route)).toEqual(['image']);
+  it('follows a trusted origin that has worked to a host without CORS', async () => {
+    app = await startApp({ config: { images: { trustedOrigins: [OTHER_ORIGIN] } } });
+    await load((await servePicture({}, CACHED, { crossOrigin: 'cors' })).url);
+    const { url: location } = await servePicture({}, CACHED, { crossOrigin: 'no-cors' });
+    const { url } = serve({ status: 302, headers: { location } }, { crossOrigin: 'cors' });
+    expect((await load(url)).src).toBe(url);
+  });
+
+  it('leaves a trusted origin without CORS to the browser, unless a user is signed in', async () => {
+    const images = { trustedOrigins: [OTHER_ORIGIN] };
+    const { url } = await servePicture({}, CACHED, { crossOrigin: 'no-cors' });
+    app = await startApp({ config: { images } });
+    expect((await load(url)).src).toBe(url);
+    app = await startApp({ config: { images, scope: () => 'ann' } });
+    expect((await failure(load(url))).kind).toBe('network');
+  });
+
+  for (const [disposition, ways] of [
+    ['enforce', ['image', 'image']],
+    ['report', []],
+  ] as const) {
+    it(`leaves a user's pictures to the browser only if the page's policy blocks downloads (${disposition})`, async () => {
+      app = await startApp({ config: { scope: () => 'ann' } });
+      const route = await servePicture();
+      // A policy cannot be lifted from this page again. e2e/images.test.js has a real one.
+      spyOn(window, 'fetch').and.callFake((url) => {
+        const blockedURI = new URL(`${url}`, location.href).href;
+        const details = { effectiveDirective: 'connect-src', disposition, blockedURI };
+        dispatchEvent(Object.assign(new Event('securitypolicyviolation'), details));
+        return Promise.reject(new TypeError('Failed to fetch'));
+      });
+      await app.injector.get(ImageLoader).prefetch([`${route.url}/a`, `${route.url}/b`]);
+      expect(waysOf(route)).toEqual([...ways]);
+    });
+  }
+
+  it("does not wait for a first visit's database to ask for an urgent picture", async () => {
+    const { url } = await servePicture({ width: 600, height: 400 });
+    app = await startApp({ skipWarmUp: true });
+    const send = spyOn(window, 'fetch').and.callThrough();
+    let sentBeforeRead: number | undefined;
+    const { getAll } = IDBObjectStore.prototype;
+    spyOn(IDBObjectStore.prototype, 'getAll').and.callFake(function (this: IDBObjectStore, ...all) {
+      sentBeforeRead ??= send.calls.count();
+      return getAll.apply(this, all);
+    });
+    expect((await load(url, { priority: 'high', maxWidth: 60 })).width).toBe(60);
+    await until(() => sentBeforeRead !== undefined);
+    expect(sentBeforeRead).toBe(1);
   });
 
   it('downloads on XHR under a referrerpolicy that changes nothing', async () => {

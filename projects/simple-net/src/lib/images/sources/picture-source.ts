@@ -5,12 +5,11 @@ import {
   concatMap,
   defer,
   filter,
-  from,
   of,
   takeUntil,
   tap,
   throwError,
-  type Subscription,
+  type MonoTypeOperatorFunction,
 } from 'rxjs';
 import { Host } from '../../core/host';
 import { PAGE } from '../../core/page';
@@ -23,6 +22,8 @@ import { CachedPictures } from './cached-pictures';
 import { Downloads, type Route } from './downloads';
 import { Origins } from './origins';
 import { PlainLoads } from './plain-loads';
+import { Refusals } from './refusals';
+import { secondWayAfter, type SecondWay, type Setback } from './second-way';
 
 type Result = Observable<Obtained>;
 
@@ -37,14 +38,15 @@ export class PictureSource {
   readonly #cached = inject(CachedPictures);
   readonly #downloads = inject(Downloads);
   readonly #plain = inject(PlainLoads);
+  readonly #refusals = inject(Refusals);
   readonly #decoder = inject(Decoder);
   readonly #cancellations = inject(PipelineView).cancellations;
   /** The second ways lead past the app's HttpClient, to the page's own network. */
   readonly #hasSecondWays = !!inject(PAGE);
   /** The app's own top-level folders, such as `/assets/`, that its interceptors divert in vain. */
   readonly #undivertedFolders = new Set<string>();
-  /** Top-level folders that need a cookie, on origins where other pictures do not. */
-  readonly #cookieFolders = new Set<string>();
+  /** Top-level folders that need a cookie where others do not, or that the page's policy lets no script read. */
+  readonly #plainFolders = new Set<string>();
 
   /** Emits one picture, or fails with a `NetError`. After a cancellation it only completes. */
   load(order: Order): Result {
@@ -63,9 +65,8 @@ export class PictureSource {
     if (options.cache && options.cache.mode === 'cache-only') return usual;
     if (this.#decoder.forbidsBlobs) return this.#plain.load(order);
     const isPlain =
-      this.#origins.accessTo(origin) === 'plain' || this.#cookieFolders.has(folderOf(url));
-    if (isPlain && !isCustomised(request)) return this.#plain.load(order);
-    if (this.#needsPlainReferrer(request)) {
+      this.#origins.accessTo(origin) === 'plain' || this.#plainFolders.has(folderOf(url));
+    if ((isPlain && !isCustomised(request)) || this.#needsPlainReferrer(request)) {
       const plain = this.#plain.load(order);
       return isTrusted ? plain.pipe(catchError(() => usual)) : plain;
     }
@@ -75,9 +76,12 @@ export class PictureSource {
   }
 
   #download(order: Order, route: Route): Result {
-    // A CORS refusal looks like a lost connection, and no retry would get past it.
+    const { request } = order;
+    // A refusal by CORS or the page's policy looks like a lost connection, and no retry gets past it.
     const mayRetry = (): boolean =>
-      !this.#hasSecondWays || this.#origins.accessTo(order.request.origin) === 'readable';
+      !this.#hasSecondWays ||
+      (this.#origins.accessTo(request.origin) === 'readable' &&
+        !this.#refusals.isBlocked(request.url));
     return this.#cached
       .load(order, route, mayRetry)
       .pipe(concatMap((obtained) => (obtained ? of(obtained) : this.#plain.load(order))));
@@ -85,55 +89,52 @@ export class PictureSource {
 
   /** If the second way fails too, the first error is reported: it has the status and the cause. */
   #secondWay(order: Order, error: NetError): Result {
-    const { request } = order;
-    const { url, origin } = request;
     const failure = throwError(() => error);
-    const attempt = (way: Result, learn: () => unknown): Result =>
-      way.pipe(
-        tap(learn),
-        catchError(() => failure),
-      );
-    if (!this.#hasSecondWays) return failure;
-
-    // An interceptor that puts the API's address before every relative URL does so for assets too.
-    if (origin === this.#host.origin && this.#downloads.wasDiverted(error)) {
-      // That way has no token, so a refusal or a passing fault must not turn a user's pictures from the API.
-      const isPersonal = this.#mayBePersonal(request);
-      if (isPersonal && error.status === 401) return failure;
-      const isLesson = !isPersonal || !/auth|server|timeout/.test(error.kind);
-      return attempt(
-        this.#download(order, 'backend'),
-        () => isLesson && this.#undivertedFolders.add(folderOf(url)),
-      );
-    }
-
-    const plain = this.#plain.load(order);
-    // An `<img>` sends its cookies to another origin, and a download does not.
-    if (error.kind === 'auth' && !this.#origins.isTrusted(origin) && !isCustomised(request))
-      return attempt(plain, () =>
-        this.#downloads.hasSucceededAt(origin)
-          ? this.#cookieFolders.add(folderOf(url))
-          : this.#origins.learn(origin, 'plain'),
-      );
-
-    if (error.kind !== 'network' || this.#host.isOffline) return failure;
-    const withoutCors = attempt(
-      plain,
-      () => this.#origins.accessTo(origin) ?? this.#origins.learn(origin, 'plain'),
-    );
-    // Where downloads are known to work, a plain load could only get a former user's picture from the
-    // browser's cache, unless the URL redirects. Until then, CORS or `connect-src` may be refusing them.
-    const isKnownToWork = this.#origins.isTrusted(origin) && this.#downloads.hasSucceededAt(origin);
-    if (!isKnownToWork && !this.#mayBePersonal(request)) return withoutCors;
-    if (origin !== this.#host.origin) return failure;
-    return from(redirects(url, order.work)).pipe(
-      concatMap((leadsElsewhere) => (leadsElsewhere ? withoutCors : failure)),
-    );
+    const next = this.#hasSecondWays && secondWayAfter(this.#setbackOf(order.request, error));
+    return next ? this.#take(next, order, failure).pipe(catchError(() => failure)) : failure;
   }
 
-  /** A plain load has no token, and the browser's cache may answer it with another user's picture. */
-  #mayBePersonal({ scope, origin }: ImageRequest): boolean {
-    return scope !== null && this.#origins.isTrusted(origin);
+  #take({ way, lesson }: SecondWay, order: Order, failure: Result): Result {
+    const { url, origin } = order.request;
+    const learn = (folders: Set<string>): MonoTypeOperatorFunction<Obtained> =>
+      tap(() => {
+        if (lesson === 'folder') folders.add(folderOf(url));
+        else if (lesson === 'origin' || (lesson && !this.#origins.accessTo(origin)))
+          this.#origins.learn(origin, 'plain');
+      });
+    const plain = this.#plain.load(order);
+    const plainIfRefused = defer(() => this.#refusals.find(url, order.work)).pipe(
+      // One URL that redirects says nothing about its neighbours.
+      concatMap((refusal) =>
+        refusal === 'policy' ? plain.pipe(learn(this.#plainFolders)) : refusal ? plain : failure,
+      ),
+    );
+    switch (way) {
+      case 'plain':
+        return plain.pipe(learn(this.#plainFolders));
+      case 'plain-if-refused':
+        return plainIfRefused;
+      case 'as-written':
+        return this.#download(order, 'backend').pipe(
+          learn(this.#undivertedFolders),
+          catchError(({ kind }: NetError) => (kind === 'network' ? plainIfRefused : failure)),
+        );
+    }
+  }
+
+  #setbackOf(request: ImageRequest, error: NetError): Setback {
+    const { origin } = request;
+    const isOwn = origin === this.#host.origin;
+    return {
+      kind: error.kind,
+      status: error.status,
+      origin: isOwn ? 'own' : this.#origins.isTrusted(origin) ? 'trusted' : 'other',
+      hasUser: request.scope !== null,
+      isCustomised: isCustomised(request),
+      wasDiverted: this.#downloads.wasDiverted(error),
+      hasOriginWorked: this.#origins.hasWorked(origin),
+      isOffline: this.#host.isOffline,
+    };
   }
 
   #needsPlainReferrer(request: ImageRequest): boolean {
@@ -144,7 +145,9 @@ export class PictureSource {
       request.origin === this.#host.origin
         ? /^(no-referrer|(strict-)?origin)$/.test(policy)
         : policy !== 'strict-origin-when-cross-origin';
-    return differs && !isCustomised(request) && !this.#mayBePersonal(request);
+    // A plain load has no token, and the browser's cache may answer it with another user's picture.
+    const mayBePersonal = request.scope !== null && this.#origins.isTrusted(request.origin);
+    return differs && !isCustomised(request) && !mayBePersonal;
   }
 }
 
@@ -156,15 +159,4 @@ function isCustomised({ headers, options }: ImageRequest): boolean {
 /** A URL up to the end of its first folder, or its origin if it has none. */
 function folderOf(url: string): string {
   return /^.*?\/\/[^/]*\/([^/?]*\/)?/.exec(url)?.[0] ?? url;
-}
-
-/** HttpClient cannot tell: it follows a redirect, and shows a CORS refusal as a lost connection. */
-async function redirects(url: string, work: Subscription): Promise<boolean> {
-  const aborter = new AbortController();
-  work.add(() => aborter.abort());
-  const signal = aborter.signal;
-  const response = await fetch(url, { redirect: 'manual', cache: 'no-store', signal }).catch(
-    () => undefined,
-  );
-  return response?.type === 'opaqueredirect';
 }

@@ -1,0 +1,39 @@
+import { secondWayAfter, type Setback } from './second-way';
+
+const LOST: Setback = {
+  kind: 'network',
+  status: undefined,
+  origin: 'own',
+  hasUser: false,
+  isCustomised: false,
+  wasDiverted: false,
+  hasOriginWorked: false,
+  isOffline: false,
+};
+
+const after = (changes: Partial<Setback>) => secondWayAfter({ ...LOST, ...changes });
+
+describe('the second way', () => {
+  for (const origin of ['own', 'trusted'] as const) {
+    it(`is no plain load on mere suspicion where the browser may hold a user's picture (${origin})`, () => {
+      expect(after({ origin })?.way).toBe('plain');
+      expect(after({ origin, hasOriginWorked: true })?.way).toBe('plain-if-refused');
+      expect(after({ origin, hasUser: true })?.way).not.toBe('plain');
+    });
+  }
+
+  it('is not tried offline, or after an answer that a plain img would get too', () => {
+    for (const origin of ['own', 'trusted', 'other'] as const) {
+      expect(after({ origin, isOffline: true })).toBeUndefined();
+      expect(after({ origin, kind: 'client', status: 404 })).toBeUndefined();
+      expect(after({ origin, kind: 'server', status: 500 })).toBeUndefined();
+    }
+  });
+
+  it('sends cookies only in place of a download that had no credentials of its own', () => {
+    const refused = { kind: 'auth', status: 403 } as const;
+    expect(after({ ...refused, origin: 'other' })).toEqual({ way: 'plain', lesson: 'origin' });
+    expect(after({ ...refused, origin: 'other', isCustomised: true })).toBeUndefined();
+    expect(after({ ...refused, origin: 'trusted' })).toBeUndefined();
+  });
+});
