@@ -7,6 +7,7 @@ import { validatorsOf } from '../cache/http/validation';
 import { Host } from '../core/host';
 import { PAGE } from '../core/page';
 import type { Answer } from '../request/answer';
+import { withoutQuery } from '../request/url';
 import type { Call } from './calls/call';
 
 const MAX_PATHS = 1000;
@@ -88,7 +89,7 @@ export class BrowserCache {
       request.contextKey,
     ]);
     // On our own origin we store all of a user's responses ourselves, and `clear()` can reach those.
-    const [path] = request.url.split('?');
+    const path = withoutQuery(request.url);
     const mayHelpLocally =
       !isScoped &&
       options.persist !== false &&

@@ -29,10 +29,11 @@ export interface Entrance {
   readonly skipsDisk?: boolean;
   /** The app is stable without waiting for it. */
   readonly isBackground?: boolean;
-  /** The outbox is sending a write that it keeps track of itself. */
+  /**
+   * The outbox is sending a write that it keeps track of itself. It must not lose one, so an error
+   * that an interceptor swallows, as with `catchError(() => EMPTY)`, still fails the call.
+   */
   readonly isFromOutbox?: boolean;
-  /** An error that an interceptor swallows, as with `catchError(() => EMPTY)`, still fails the call. */
-  readonly hearsSwallowedErrors?: boolean;
   /** Asked after each failure. False overrules the request's `retry`. */
   readonly mayRetry?: (failure: Failure) => boolean;
   /** The caller follows the response's events, so it cannot join one that has begun to arrive. */

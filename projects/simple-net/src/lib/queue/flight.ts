@@ -151,7 +151,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
       http: toHttpRequest(leader, this.priority, cachePlan, transferCache),
       // Existing HttpClient code expects no limit, and a write that is cut off cannot be made good.
       isPatient: entrance.name === 'interceptor' && !request.isRead,
-      hearsSwallowedErrors: entrance.hearsSwallowedErrors,
+      hearsSwallowedErrors: entrance.isFromOutbox,
       wantsProgress: !!(request.options.onProgress || entrance.template?.reportProgress),
       address: cachePlan.address,
       mayLeave: () => (this.#users.checkBeforeSending(this.#leader), !!this.#leader),

@@ -14,7 +14,7 @@ import type { Entry } from './ledger';
 import { OUTBOX_OPTIONS } from './outbox-options';
 import { isAcceptance, isDeletedAlready, type Miss } from './verdict';
 
-const OUTBOX: Entrance = { isBackground: true, isFromOutbox: true, hearsSwallowedErrors: true };
+const OUTBOX: Entrance = { isBackground: true, isFromOutbox: true };
 
 export type Result = { readonly response: NetResponse } | Miss;
 

@@ -1,4 +1,5 @@
 import type { Clock } from '../../core/clock';
+import { withoutQuery } from '../../request/url';
 import type { Ticket } from './ticket';
 
 /** One request is let through this often even if none is answered. */
@@ -36,7 +37,7 @@ export class RetryHold {
   }
 
   start(ticket: Ticket, delayMs: number): void {
-    this.#path ??= pathOf(ticket);
+    this.#path ??= withoutQuery(ticket.url);
     if (!this.#covers(ticket)) this.#path = '*';
     this.#refusedLast = ticket;
     this.#room = -Infinity;
@@ -62,7 +63,7 @@ export class RetryHold {
   }
 
   #covers(ticket: Ticket): boolean {
-    return this.isActive && (this.#path === '*' || this.#path === pathOf(ticket));
+    return this.isActive && (this.#path === '*' || this.#path === withoutQuery(ticket.url));
   }
 
   #stepAfter(delayMs: number): void {
@@ -74,8 +75,4 @@ export class RetryHold {
       this.#onChange();
     });
   }
-}
-
-function pathOf({ url }: Ticket): string {
-  return url.split('?')[0];
 }

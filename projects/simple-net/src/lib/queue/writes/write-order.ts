@@ -1,5 +1,6 @@
 import type { Priority } from '../../request/net-request';
 import { PRIORITIES } from '../../request/priority';
+import { withoutQuery } from '../../request/url';
 
 /** A write, as far as its order matters. */
 export interface OrderedWrite {
@@ -20,7 +21,7 @@ export class WriteOrder {
 
   /** Returns the function to call when the write has ended. */
   add(wholeUrl: string, write: OrderedWrite): () => void {
-    const [url] = wholeUrl.split('?');
+    const url = withoutQuery(wholeUrl);
     const line = this.#lines.get(url) ?? [];
     const previous = line.at(-1);
     const rank = PRIORITIES.indexOf(write.priority);
