@@ -123,3 +123,8 @@ export function digestOf(headers: HeaderMap): string {
   const text = JSON.stringify(headers);
   return text === '{}' ? '' : sha256(text);
 }
+
+/** Whether a request may be answered only from the cache. */
+export function staysLocal({ options, directives }: CacheQuery): boolean {
+  return options.mode === 'cache-only' || directives.has('only-if-cached');
+}

@@ -1,5 +1,5 @@
 import { Injectable, inject } from '@angular/core';
-import type { CacheQuery } from '../cache/cache-query';
+import { staysLocal, type CacheQuery } from '../cache/cache-query';
 import type { DiskClient } from '../cache/disk/disk-reader';
 import type { Entry } from '../cache/entry';
 import { HttpCache } from '../cache/http-cache';
@@ -51,7 +51,8 @@ export class DerivedCopies {
     const cache = this.#cache;
     const own = copyQuery(query, name);
     const inMemory = cache.peek(own);
-    if (inMemory || !cache.disk)
+    const { disk } = cache;
+    if (inMemory || !disk || !(disk.isWorthWaitingFor(priority) || staysLocal(query)))
       return void onEnd(inMemory && { entry: inMemory, source: 'memory' });
 
     let isOpen = true;
@@ -66,7 +67,7 @@ export class DerivedCopies {
       onEnd(entry && { entry, source: 'disk' });
     };
     const client: DiskClient = { onSlow: () => end([]), onEntries: end };
-    const read = cache.disk.reader.read(own.key, client, priority);
+    const read = disk.reader.read(own.key, client, priority);
     return { leave, setPriority: (next) => void (isOpen && read.join(client, next)) };
   }
 

@@ -180,7 +180,10 @@ export class Pipeline implements CallOwner, FlightOwner {
         this.#askNetwork(call, flight);
       },
     };
-    call.waitFor(this.#cache.disk!.reader.read(call.lookup.key, client, call.priority), client);
+    const disk = this.#cache.disk!;
+    call.waitFor(disk.reader.read(call.lookup.key, client, call.priority), client);
+    // It is searched all the same: version 0.1 left no note of its visits.
+    if (!disk.isWorthWaitingFor(call.priority)) flight?.depart();
   }
 
   // Network

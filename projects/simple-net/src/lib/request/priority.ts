@@ -7,3 +7,7 @@ export const PRIORITIES: readonly Priority[] = ['immediate', 'high', 'normal', '
 export function rankOf(priority: Priority, arrival: number): number {
   return PRIORITIES.indexOf(priority) * 2 ** 48 + arrival;
 }
+
+export function isUrgent(priority: Priority | undefined): boolean {
+  return priority === 'high' || priority === 'immediate';
+}

@@ -1,13 +1,16 @@
 import { inject } from '@angular/core';
 import { Activity } from '../../core/activity';
 import { Host } from '../../core/host';
+import { readNote, writeNote } from '../../core/local-notes';
 import { CONFIG, cacheSettings } from '../../core/settings';
+import type { Priority } from '../../request/net-request';
+import { isUrgent } from '../../request/priority';
 import { diskKeyOf } from '../cache-query';
 import { CacheStore } from './cache-store';
 import { DiskReader } from './disk-reader';
 import { DiskWriter } from './disk-writer';
 import type { Entry } from '../entry';
-import { PRUNED_SHARE } from './indexed-db-store';
+import { IndexedDbStore, PRUNED_SHARE } from './indexed-db-store';
 import { survivorOf } from '../invalidation/invalidation';
 import type { InvalidationLog } from '../invalidation/invalidation-log';
 import { toEntry } from './record-format';
@@ -16,18 +19,37 @@ import { toEntry } from './record-format';
 export class DiskTier {
   readonly reader: DiskReader;
   readonly writer: DiskWriter;
+  readonly #host = inject(Host);
   readonly #store = inject(CacheStore);
   readonly #activity = inject(Activity);
   readonly #settings = cacheSettings(inject(CONFIG));
   readonly #log: InvalidationLog;
   readonly #startTime = Date.now();
+  #isBeingCreated = this.#store instanceof IndexedDbStore && noteVisit(this.#settings.name);
 
   /** Needs an injection context. */
   constructor(log: InvalidationLog, onUsage: (bytes: number) => void) {
-    const host = inject(Host);
+    const host = this.#host;
     this.#log = log;
     this.reader = new DiskReader(host, this.#activity, (key) => this.#load(key));
-    this.writer = new DiskWriter(host, this.#activity, this.#store, this.#settings.name, onUsage);
+    this.writer = new DiskWriter(
+      host,
+      this.#activity,
+      this.#store,
+      this.#settings.name,
+      (bytes) => {
+        this.#isBeingCreated = false;
+        onUsage(bytes);
+      },
+    );
+  }
+
+  /**
+   * On a first visit the database is empty, and creating it takes as long as a round trip. So an
+   * urgent request does not wait for it, unless there is no network to ask.
+   */
+  isWorthWaitingFor(priority: Priority): boolean {
+    return !this.#isBeingCreated || !isUrgent(priority) || this.#host.isOffline;
   }
 
   /** A larger entry would push out all the others, and then be pruned itself. */
@@ -70,4 +92,12 @@ export class DiskTier {
     const entries = [...unsaved, ...saved];
     return () => entries.flatMap((entry) => survivorOf(entry, this.#log.since(epoch)) ?? []);
   }
+}
+
+/** Tells whether this visit is the first. Where no note can be kept, none counts as that. */
+function noteVisit(name: string): boolean {
+  const key = `${name}:visited`;
+  if (readNote(key)) return false;
+  writeNote(key, '1');
+  return !!readNote(key);
 }

@@ -12,6 +12,8 @@ import { hasLargeBlob, toRecord } from './record-format';
 
 /** Long enough to let the frame that shows a response go first. */
 const WRITE_DELAY_MS = 20;
+/** A picture has to be decoded before that frame. */
+const BLOB_WRITE_DELAY_MS = 200;
 const TOUCH_DELAY_MS = 1000;
 const GIVE_UP_MS = 10_000;
 /** Bounds memory while storage is slow. */
@@ -62,7 +64,7 @@ export class DiskWriter {
     if (this.#unsavedBytes > MAX_UNSAVED_BYTES) return false;
     this.#setUnsaved(entry, entry);
     if (isReplacement) this.#replaced.add(entry.labels[0]);
-    this.#flushAfter(WRITE_DELAY_MS);
+    this.#flushAfter(entry.answer.body instanceof Blob ? BLOB_WRITE_DELAY_MS : WRITE_DELAY_MS);
     return true;
   }
 

@@ -5,6 +5,7 @@ import { Host } from '../../core/host';
 import { Scope } from '../../core/scope';
 import { NetError } from '../../request/net-error';
 import type { Priority } from '../../request/net-request';
+import { isUrgent } from '../../request/priority';
 import type { FetchAttributes } from '../decoding/decoder';
 import type { ImageOptions, LoadedImage } from '../image-options';
 import { ImagePipeline, type Subscriber } from '../loading/image-pipeline';
@@ -94,7 +95,7 @@ export class ImageSlot implements LoadOwner, Holder, Subscriber {
     const formerIdentity = identityOf(this.#request);
     this.#binding = binding;
     this.#request = this.#prepare();
-    const isEager = this.#priority === 'high' || this.#priority === 'immediate';
+    const isEager = isUrgent(this.#priority);
     if (!isFirst && identityOf(this.#request) === formerIdentity) {
       this.#activity?.setPriority?.(this.#priority);
       this.dispatch({ type: 'reprioritized', isEager });

@@ -6,6 +6,7 @@ import { SharedTask } from '../../core/shared-task';
 import { PipelineView } from '../../queue/pipeline-view';
 import type { NetError } from '../../request/net-error';
 import type { Priority } from '../../request/net-request';
+import { isUrgent } from '../../request/priority';
 import { copyNameOf, type TargetSize } from '../decoding/target-size';
 import { PictureSource } from '../sources/picture-source';
 import type { ImageRequest } from './image-request';
@@ -89,8 +90,7 @@ export class ImageJob extends SharedTask<ImageClient> {
 
   /** A page's main picture must not wait to be scaled, so it is shown whole in the meantime. */
   #isUrgent(): boolean {
-    const isHigh = this.priority === 'high' || this.priority === 'immediate';
-    return isHigh && this.#target?.[0] === 'cover' && !this.#isForFormerUser();
+    return isUrgent(this.priority) && this.#target?.[0] === 'cover' && !this.#isForFormerUser();
   }
 
   #showOriginal(original: Original, lifetime: Subscription): Promise<void> {

@@ -1,9 +1,10 @@
 import type { Clock } from '../../core/clock';
 import { RankHeap, type Ranked } from '../../core/rank-heap';
+import { isUrgent } from '../../request/priority';
 import type { Link } from './link';
 import { Pacer } from './pacer';
 import { RetryHold } from './retry-hold';
-import { isUrgent, type Ticket } from './ticket';
+import type { Ticket } from './ticket';
 
 /** How soon a `low` download that is kept waiting is considered again. */
 const POLL_MS = 15;
@@ -68,7 +69,7 @@ export class Lane implements Ranked {
   /** Whether `next` may start. If not, it is no longer `next`. */
   admit(ticket: Ticket, isPaced: boolean): boolean {
     if (ticket.priority === 'low' && isPaced && this.#pauseLow()) return false;
-    if (isUrgent(ticket) || this.hold.admit(ticket)) return true;
+    if (isUrgent(ticket.priority) || this.hold.admit(ticket)) return true;
     this.#waiting.remove(ticket);
     this.#held.put(ticket);
     this.#heldTickets.add(ticket);

@@ -3,11 +3,11 @@ import { Clock } from '../../core/clock';
 import { Host } from '../../core/host';
 import { RankHeap } from '../../core/rank-heap';
 import { CONFIG } from '../../core/settings';
-import { rankOf } from '../../request/priority';
+import { isUrgent, rankOf } from '../../request/priority';
 import { Connections, MULTIPLEXED_CAP } from './connections';
 import { Lane } from './lane';
 import type { Slot, SlotRequest } from './slot';
-import { isUrgent, type Ticket } from './ticket';
+import type { Ticket } from './ticket';
 
 /** How long the link is kept clear for the answer to a `high` or `immediate` request. */
 const RIGHT_OF_WAY_MS = 300;
@@ -101,7 +101,7 @@ export class Scheduler {
   #rush(ticket: Ticket): void {
     this.#update(ticket, this.#isStopped ? 'ready' : 'running');
     if (this.#isStopped) return;
-    if (isUrgent(ticket)) this.#link.reserve(ticket, performance.now(), RIGHT_OF_WAY_MS);
+    if (isUrgent(ticket.priority)) this.#link.reserve(ticket, performance.now(), RIGHT_OF_WAY_MS);
     ticket.start();
   }
 

@@ -15,7 +15,3 @@ export interface Ticket extends Ranked {
    */
   state: 'idle' | 'reserved' | 'ready' | 'running';
 }
-
-export function isUrgent({ priority }: Ticket): boolean {
-  return priority === 'high' || priority === 'immediate';
-}

@@ -1,5 +1,5 @@
 import type { HttpEvent } from '@angular/common/http';
-import { labelsOf, type CacheQuery, type Lookup } from '../../cache/cache-query';
+import { labelsOf, staysLocal, type CacheQuery, type Lookup } from '../../cache/cache-query';
 import type { Entry } from '../../cache/entry';
 import type { RequestStep } from '../../core/queue-event';
 import type { SharedTask } from '../../core/shared-task';
@@ -109,8 +109,7 @@ export class Call implements CallHandle, CallView {
 
   /** It must be answered from the cache or not at all. */
   get staysLocal(): boolean {
-    const { query } = this;
-    return query?.options.mode === 'cache-only' || !!query?.directives.has('only-if-cached');
+    return !!this.query && staysLocal(this.query);
   }
 
   get found(): Found | undefined {
