@@ -1,10 +1,15 @@
+import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import sharp from 'sharp';
 import { FAST, SLOW } from '../../tools/shaped-link.js';
 import { withBrowser } from '../browser.js';
+import { ng } from '../build.js';
 import { MIB, OURS, RUNS, expectNoRequests, sample } from './sampling.js';
 
 const lazy = 'loading="lazy"';
 const plain = 'plain img';
+const HERO_PAGE =
+  '<!doctype html><app-hero></app-hero><script type="module" src="main.js"></script>';
 const FEW_RUNS = Math.min(RUNS, 3);
 
 const loaderOf = (name) => ({ [lazy]: 'lazy', [plain]: 'eager' })[name] ?? name;
@@ -96,24 +101,44 @@ async function serveScene(server) {
   return scene;
 }
 
+/** Serves the app in page/hero.ts at `/hero/`. As routes, its page and its script cross the link too. */
+function serveHeroApp(server) {
+  const folder = 'tmp/bench/hero';
+  ng('build', 'bench', '--browser', 'bench/page/hero.ts', '--output-path', folder);
+  const script = gzipSync(readFileSync(`${folder}/browser/main.js`));
+  server.route('/hero/', () => ({ type: 'text/html', body: HERO_PAGE }));
+  server.route('/hero/main.js', () => ({
+    type: 'text/javascript',
+    body: script,
+    headers: { 'content-encoding': 'gzip' },
+  }));
+}
+
 export async function hero(server) {
   const { bytes } = await serveScene(server);
+  serveHeroApp(server);
   const tables = [];
-  for (const shape of [SLOW, FAST]) {
-    const medians = await sample(
-      server,
-      [OURS, plain],
-      async ({ step }, name) => ({
-        ms: await step('hero', { loader: loaderOf(name) }, (await server.shaped(shape)).origin),
-      }),
-      FEW_RUNS,
-    );
-    tables.push({
-      title: `Largest contentful paint of a hero of ${Math.round(bytes / 1000)} KB on ${shape.name}`,
-      unit: 'ms',
-      values: medians('ms'),
-      against: plain,
-    });
+  for (const [shape, runs] of [
+    [SLOW, FEW_RUNS],
+    [FAST, 3 * RUNS],
+  ]) {
+    const measure = async ({ step }, name) => {
+      const { origin } = await server.shaped(shape);
+      await step('rest');
+      return step('hero', { loader: loaderOf(name) }, `${origin}/hero`);
+    };
+    const medians = await sample(server, [OURS, plain], measure, runs);
+    const parts = {
+      ms: 'largest contentful paint',
+      sinceStartMs: "the part after the app's start",
+    };
+    for (const [field, part] of Object.entries(parts))
+      tables.push({
+        title: `A hero of ${Math.round(bytes / 1000)} KB on ${shape.name}: ${part}`,
+        unit: 'ms',
+        values: medians(field),
+        against: plain,
+      });
   }
   return tables;
 }

@@ -146,43 +146,9 @@ export async function steadyScroll(given: {
   return blanks;
 }
 
-@Component({
-  selector: 'app-hero',
-  imports: [NetworkImage],
-  template: `
-    @if (isOurs()) {
-      <img networkImage="/scene" imagePriority="high" width="900" height="600" alt="" />
-    } @else {
-      <img src="/scene" fetchpriority="high" width="900" height="600" alt="" />
-    }
-  `,
-})
-class Hero {
-  readonly isOurs = input.required<boolean>();
-}
-
-/** Ms from the start of an app until its one large picture is the largest contentful paint. */
-export async function hero({ loader }: { loader: Loader }): Promise<number> {
-  await sleep(1500);
-  const start = performance.now();
-  const app = await createApplication({ providers: [provideHttpClient(withFetch())] });
-  const page = createComponent(Hero, {
-    environmentInjector: app.injector,
-    bindings: [inputBinding('isOurs', () => loader === 'simple-net')],
-  });
-  document.body.append(page.location.nativeElement);
-  app.attachView(page.hostView);
-  app.tick();
-  await untilShown([...document.images]);
-  // Long enough for a scaled copy to take its place, in case that counted as a later paint.
-  await sleep(2500);
-  const paints = await new Promise<PerformanceEntry[]>((resolve) =>
-    new PerformanceObserver((list) => resolve(list.getEntries())).observe({
-      type: 'largest-contentful-paint',
-      buffered: true,
-    }),
-  );
-  return paints.at(-1)!.startTime - start;
+/** Lets a new browser finish starting, so that the next page has the processor to itself. */
+export function rest(): Promise<unknown> {
+  return sleep(2500);
 }
 
 /** Shows 60 thumbnails of large photos, ours through a loader. */

@@ -1,0 +1,16 @@
+export type Steps = Record<string, (params: never) => Promise<unknown>>;
+
+/** Runs the one step that the URL names, posts its result, and goes where the answer says. */
+export async function runStep(steps: Steps): Promise<void> {
+  const query = new URLSearchParams(location.search);
+  const outcome = await steps[query.get('step')!](JSON.parse(query.get('params')!) as never).then(
+    (result) => ({ result }),
+    (error: Error) => ({ error: `${error.message}\n${error.stack}` }),
+  );
+  const next = await fetch('/result', {
+    method: 'POST',
+    body: JSON.stringify(outcome),
+    priority: 'high',
+  });
+  location.replace(await next.text());
+}
