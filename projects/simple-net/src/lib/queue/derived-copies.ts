@@ -52,8 +52,13 @@ export class DerivedCopies {
     const own = copyQuery(query, name);
     const inMemory = cache.peek(own);
     const { disk } = cache;
-    if (inMemory || !disk || !(disk.isWorthWaitingFor(priority) || staysLocal(query)))
-      return void onEnd(inMemory && { entry: inMemory, source: 'memory' });
+    if (inMemory || !disk) return void onEnd(inMemory && { entry: inMemory, source: 'memory' });
+    if (!disk.isWorthWaitingFor(priority) && !staysLocal(query)) {
+      // Should there be a copy after all, it can still stand in for a download that fails.
+      const keep = (entries: readonly Entry[]): void => void cache.adopt(entries, own);
+      disk.reader.read(own.key, { onSlow: () => undefined, onEntries: keep }, priority);
+      return void onEnd(undefined);
+    }
 
     let isOpen = true;
     const leave = (): void => {

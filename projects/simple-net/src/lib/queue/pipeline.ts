@@ -182,7 +182,7 @@ export class Pipeline implements CallOwner, FlightOwner {
     };
     const disk = this.#cache.disk!;
     call.waitFor(disk.reader.read(call.lookup.key, client, call.priority), client);
-    // It is searched all the same: version 0.1 left no note of its visits.
+    // The disk may still answer first: a visit also seems the first after `localStorage` is cleared.
     if (!disk.isWorthWaitingFor(call.priority)) flight?.depart();
   }
 
@@ -230,8 +230,9 @@ export class Pipeline implements CallOwner, FlightOwner {
     const entry = this.#cache.survivorOf(call.found, call.labels);
     if (!entry || !mayStandIn(entry, call.query!, failure, Date.now())) return false;
     this.#cache.use(entry, call.query!);
+    const { source } = call.found!;
     if (call.shown) call.complete();
-    else call.succeed({ answer: entry.answer, entry, source: call.found!.source, stale: true });
+    else call.succeed({ answer: entry.answer, entry, source, stale: true, isStandIn: true });
     return true;
   }
 

@@ -94,7 +94,7 @@ export class DiskTier {
   }
 }
 
-/** Tells whether this visit is the first. Where no note can be kept, none counts as that. */
+/** Tells whether this visit is the first. False if `localStorage` is unavailable. */
 function noteVisit(name: string): boolean {
   const key = `${name}:visited`;
   if (readNote(key)) return false;

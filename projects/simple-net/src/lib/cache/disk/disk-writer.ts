@@ -12,7 +12,7 @@ import { hasLargeBlob, toRecord } from './record-format';
 
 /** Long enough to let the frame that shows a response go first. */
 const WRITE_DELAY_MS = 20;
-/** A picture has to be decoded before that frame. */
+/** Longer, because a picture has to be decoded before it is shown. */
 const BLOB_WRITE_DELAY_MS = 200;
 const TOUCH_DELAY_MS = 1000;
 const GIVE_UP_MS = 10_000;

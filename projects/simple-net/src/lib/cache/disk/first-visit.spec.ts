@@ -45,6 +45,23 @@ describe('a first visit', () => {
     expect(await leavesAtOnce(() => startApp(COLD), 'high')).toBeFalse();
   });
 
+  it('asks again if the disk answers first, with a body that is too old for the app', async () => {
+    const { url } = serveCounter(FRESH);
+    const former = await startApp();
+    await former.read(url);
+    localStorage.removeItem(`${former.name}:visited`);
+    const send = spyOn(window, 'fetch').and.callFake(() => {
+      send.and.callThrough();
+      return never() as never;
+    });
+    const app = await former.reload(COLD);
+    const parse = (body: unknown) => {
+      if (body === 1) throw new Error('the former schema');
+      return body;
+    };
+    expect(await summary(app, url, { priority: 'high', parse })).toBe('2 from network');
+  });
+
   for (const mode of [undefined, 'cache-only'] as const) {
     it(`still finds what a version that left no note has stored (${mode ?? 'default mode'})`, async () => {
       const { url } = serveCounter(FRESH);

@@ -94,6 +94,14 @@ describe('image formats', () => {
     });
   }
 
+  it('gives the worker a draft size for a JPEG alone', async () => {
+    const post = spyOn(Worker.prototype, 'postMessage').and.callThrough();
+    for (const format of ['jpeg', 'png'] as const)
+      await load((await servePicture({ format, ...LARGE })).url, { maxWidth: 90 });
+    const drafts = post.calls.allArgs().map(([drawing]) => drawing[2]);
+    expect(drafts).toEqual([{ width: 150, height: 100 }, undefined]);
+  });
+
   it('never scales up, or by a little', async () => {
     const { url, body } = await servePicture(LARGE);
     for (const maxWidth of [500, 6000])

@@ -2,6 +2,7 @@ import { Injectable, inject } from '@angular/core';
 import { isEverything } from '../../cache/invalidation/invalidation';
 import { Host } from '../../core/host';
 import { readNote, writeNote } from '../../core/local-notes';
+import { PAGE } from '../../core/page';
 import { CONFIG, cacheSettings } from '../../core/settings';
 import { PipelineView } from '../../queue/pipeline-view';
 import { resolveUrl } from '../../request/url';
@@ -18,6 +19,8 @@ const MAX_NOTES = 100;
 /** What is known about the origins that pictures come from. It outlasts the page. */
 @Injectable({ providedIn: 'root' })
 export class Origins {
+  readonly #page = inject(PAGE);
+  readonly #name = cacheSettings(inject(CONFIG)).name;
   readonly #trusted: readonly (string | undefined)[];
   readonly #known = new Map<string, Access>();
   readonly #worked = new Set<string>();
@@ -30,9 +33,7 @@ export class Origins {
     const { hasDisk, invalidations } = inject(PipelineView);
     const others = config.images?.trustedOrigins ?? [];
     this.#trusted = [origin, ...others.map((other) => resolveUrl(other, baseUrl)?.origin)];
-    const key = (this.#notesKey = hasDisk
-      ? `${cacheSettings(config).name}:image-origins`
-      : undefined);
+    const key = (this.#notesKey = hasDisk ? `${this.#name}:image-origins` : undefined);
     if (!key) return;
     for (const [noted, access] of this.#readNotes())
       if (access === 'plain') this.#known.set(noted, access);
@@ -83,7 +84,7 @@ export class Origins {
   }
 
   #workedKey(origin: string): string | undefined {
-    return this.#notesKey && this.isTrusted(origin) ? `${this.#notesKey}:${origin}` : undefined;
+    return this.#page && this.isTrusted(origin) ? `${this.#name}:downloads:${origin}` : undefined;
   }
 
   #readNotes(): Note[] {

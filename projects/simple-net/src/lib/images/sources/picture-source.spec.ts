@@ -4,6 +4,7 @@ import { BACKENDS, controlClock, failure, startApp, type App } from '../../../sp
 import { showList } from '../../../spec-support/image-list';
 import { CACHED, pictureFile, servePicture } from '../../../spec-support/pictures';
 import { OTHER_ORIGIN, Pieces, never, serve, type Route } from '../../../spec-support/server';
+import { storedRecords, withDatabase } from '../../../spec-support/storage';
 import { gate, record, until } from '../../../spec-support/waiting';
 import { Host } from '../../core/host';
 import { Scheduler } from '../../network/scheduling/scheduler';
@@ -112,6 +113,39 @@ describe('the way to a picture', () => {
     expect((await load(url)).src).toBe(url);
   });
 
+  it('shows the pictures of a trusted origin that sends CORS headers only for some', async () => {
+    app = await startApp({ config: { images: { trustedOrigins: [OTHER_ORIGIN] } } });
+    await load((await servePicture({}, CACHED, { crossOrigin: 'cors' })).url);
+    const { url } = await servePicture({}, CACHED, { crossOrigin: 'no-cors' });
+    expect((await load(url)).src).toBe(url);
+  });
+
+  it('does not wait for ever to learn why a download failed', async () => {
+    app = await startApp({ config: { scope: () => 'ann' } });
+    const { url } = serve(({ headers }) =>
+      headers['accept']?.includes('image') ? { fault: 'reset' } : never(),
+    );
+    expect((await failure(load(url, { stallTimeout: 300, retry: false }))).kind).toMatch(
+      /network|timeout/,
+    );
+  });
+
+  it('falls back on a stored copy whose original is gone, though the visit seems the first', async () => {
+    const { url } = await servePicture({ width: 600, height: 400 });
+    await load(url, { maxWidth: 60 });
+    await app.saved();
+    await withDatabase(app.name, async (database) => {
+      const [original] = (await storedRecords(app.name)).sort((a, b) => b.bytes - a.bytes);
+      await database.delete('records', original.key + original.variant);
+    });
+    localStorage.removeItem(`${app.name}:visited`);
+    app = await app.reload({ skipWarmUp: true });
+    spyOn(window, 'fetch').and.callFake(() =>
+      app.saved().then(() => Promise.reject(new TypeError())),
+    );
+    expect((await load(url, { maxWidth: 60, priority: 'high' })).width).toBe(60);
+  });
+
   it('leaves a trusted origin without CORS to the browser, unless a user is signed in', async () => {
     const images = { trustedOrigins: [OTHER_ORIGIN] };
     const { url } = await servePicture({}, CACHED, { crossOrigin: 'no-cors' });
@@ -121,9 +155,9 @@ describe('the way to a picture', () => {
     expect((await failure(load(url))).kind).toBe('network');
   });
 
-  for (const [disposition, ways] of [
-    ['enforce', ['image', 'image']],
-    ['report', []],
+  for (const [disposition, outcome] of [
+    ['enforce', 'fulfilled'],
+    ['report', 'rejected'],
   ] as const) {
     it(`leaves a user's pictures to the browser only if the page's policy blocks downloads (${disposition})`, async () => {
       app = await startApp({ config: { scope: () => 'ann' } });
@@ -135,8 +169,11 @@ describe('the way to a picture', () => {
         dispatchEvent(Object.assign(new Event('securitypolicyviolation'), details));
         return Promise.reject(new TypeError('Failed to fetch'));
       });
-      await app.injector.get(ImageLoader).prefetch([`${route.url}/a`, `${route.url}/b`]);
-      expect(waysOf(route)).toEqual([...ways]);
+      const sizes = await Promise.allSettled(
+        [30, 40].map((maxWidth) => load(route.url, { maxWidth })),
+      );
+      expect(sizes.map(({ status }) => status)).toEqual([outcome, outcome]);
+      expect(waysOf(route).includes('image')).toBe(outcome === 'fulfilled');
     });
   }
 

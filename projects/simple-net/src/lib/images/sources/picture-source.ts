@@ -103,8 +103,8 @@ export class PictureSource {
           this.#origins.learn(origin, 'plain');
       });
     const plain = this.#plain.load(order);
-    const plainIfRefused = defer(() => this.#refusals.find(url, order.work)).pipe(
-      // One URL that redirects says nothing about its neighbours.
+    const plainIfRefused = defer(() => this.#refusals.find(order)).pipe(
+      // The policy holds for a URL's neighbours too. A redirect need not.
       concatMap((refusal) =>
         refusal === 'policy' ? plain.pipe(learn(this.#plainFolders)) : refusal ? plain : failure,
       ),

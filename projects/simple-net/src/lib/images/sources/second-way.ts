@@ -17,7 +17,10 @@ export interface Setback extends Pick<NetError, 'kind' | 'status'> {
   readonly isOffline: boolean;
 }
 
-/** If the way works, the `lesson` says which other pictures may take it first from then on. */
+/**
+ * If the way works, the `lesson` says which other pictures take it first from then on: those in the
+ * same top-level folder, those from the same origin, or those only if the origin has never been readable.
+ */
 export type SecondWay =
   /** A download of the URL as it is written, past the interceptors. */
   | { readonly way: 'as-written'; readonly lesson?: 'folder' }

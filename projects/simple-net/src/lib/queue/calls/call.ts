@@ -261,11 +261,10 @@ export class Call implements CallHandle, CallView {
    * A body that `parse` rejects is not kept. A stored one may only be too old for the app, as after
    * a release that changed its schema, so the call starts over, once.
    */
-  #failParsing(cause: unknown, { answer, entry, source }: Delivery): void {
+  #failParsing(cause: unknown, { answer, entry, source, isStandIn }: Delivery): void {
     if (entry) this.#owner.discard(entry);
     const kind = cause instanceof TooLarge ? 'too-large' : 'parse';
-    // After an attempt, the stored copy was standing in for a server that has failed already.
-    const isHit = (source === 'memory' || source === 'disk') && !this.#attempts;
+    const isHit = (source === 'memory' || source === 'disk') && !isStandIn;
     if (!isHit || this.staysLocal || this.#hasStartedOver || kind === 'too-large')
       return this.fail({ kind, reason: messageOf(cause), cause, answer });
 

@@ -16,6 +16,8 @@ export interface Delivery {
   readonly entry?: Entry;
   readonly source: NetResponse['source'];
   readonly stale: boolean;
+  /** It is a stored copy, given because the server has failed. */
+  readonly isStandIn?: boolean;
 }
 
 /** The caller's own copy of a response. A hit says how old it is (RFC 9111 §4). */
