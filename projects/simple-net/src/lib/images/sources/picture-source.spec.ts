@@ -272,6 +272,47 @@ describe('the way to a picture', () => {
     );
   });
 
+  describe('that the page preloads', () => {
+    let link: HTMLLinkElement;
+    afterEach(() => link.remove());
+    const preload = (href: string) =>
+      new Promise((resolve) => {
+        const attributes = { rel: 'preload', as: 'image', href, onload: resolve, onerror: resolve };
+        link = document.head.appendChild(Object.assign(document.createElement('link'), attributes));
+      });
+
+    it('costs no second download, until it is invalidated', async () => {
+      const route = await servePicture({}, {});
+      await preload(route.url);
+      await load(route.url, { priority: 'high' });
+      expect(waysOf(route)).toEqual(['image']);
+      await app.cache.invalidate({ url: route.url });
+      await load(route.url);
+      expect(waysOf(route)).toEqual(['image', 'empty']);
+    });
+
+    it('is downloaded if it was invalidated before its first use', async () => {
+      const { url } = await servePicture();
+      await preload(url);
+      await app.cache.invalidate({ url });
+      expect((await load(url)).src).toMatch(/^blob:/);
+    });
+
+    it('is downloaded if the preload lacked the token', async () => {
+      const body = await pictureFile();
+      const { url } = serve(({ headers }) =>
+        headers['authorization'] ? { body } : { status: 401 },
+      );
+      await preload(url);
+      app = await startApp({
+        interceptors: [
+          (request, next) => next(request.clone({ setHeaders: { Authorization: 'a' } })),
+        ],
+      });
+      expect((await load(url)).src).toMatch(/^blob:/);
+    });
+  });
+
   describe('on an origin without CORS', () => {
     let route: Route;
     beforeEach(async () => (route = await servePicture({}, {}, { crossOrigin: 'no-cors' })));

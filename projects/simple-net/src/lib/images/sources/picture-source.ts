@@ -22,6 +22,7 @@ import { CachedPictures } from './cached-pictures';
 import { Downloads, type Route } from './downloads';
 import { Origins } from './origins';
 import { PlainLoads } from './plain-loads';
+import { Preloads } from './preloads';
 import { Refusals } from './refusals';
 import { secondWayAfter, type SecondWay, type Setback } from './second-way';
 
@@ -38,6 +39,7 @@ export class PictureSource {
   readonly #cached = inject(CachedPictures);
   readonly #downloads = inject(Downloads);
   readonly #plain = inject(PlainLoads);
+  readonly #preloads = inject(Preloads);
   readonly #refusals = inject(Refusals);
   readonly #decoder = inject(Decoder);
   readonly #cancellations = inject(PipelineView).cancellations;
@@ -70,6 +72,8 @@ export class PictureSource {
       const plain = this.#plain.load(order);
       return isTrusted ? plain.pipe(catchError(() => usual)) : plain;
     }
+    if (this.#preloads.take(request) && !isCustomised(request))
+      return this.#plain.load(order).pipe(catchError(() => usual));
     if (this.#undivertedFolders.has(folderOf(url)))
       return this.#download(order, 'backend').pipe(catchError(() => usual));
     return usual;
