@@ -162,27 +162,22 @@ export async function loaderBytes(server) {
 }
 
 export async function wall(server) {
-  const medians = await sample(
-    server,
-    [OURS, plain],
-    async ({ step, quit }, name) => {
-      const visit = async (settleMs) => {
-        let peak = 0;
-        const watch = setInterval(() => (peak = Math.max(peak, server.processBytes())), 500);
-        const { ms, longTaskMs } = await step('wall', {
-          loader: loaderOf(name),
-          settleMs,
-        }).finally(() => clearInterval(watch));
-        await quit();
-        return [ms, longTaskMs, peak / MIB];
-      };
-      const first = await visit(4000);
-      const second = await visit(1000);
-      expectNoRequests(server, name);
-      return [...first, ...second];
-    },
-    FEW_RUNS,
-  );
+  const medians = await sample(server, [OURS, plain], async ({ step, quit }, name) => {
+    const visit = async (settleMs) => {
+      let peak = 0;
+      const watch = setInterval(() => (peak = Math.max(peak, server.processBytes())), 500);
+      const { ms, longTaskMs } = await step('wall', {
+        loader: loaderOf(name),
+        settleMs,
+      }).finally(() => clearInterval(watch));
+      await quit();
+      return [ms, longTaskMs, peak / MIB];
+    };
+    const first = await visit(4000);
+    const second = await visit(1000);
+    expectNoRequests(server, name);
+    return [...first, ...second];
+  });
   const fields = [
     ['all painted', 'ms'],
     ['long tasks', 'ms'],
