@@ -42,6 +42,7 @@ export async function slowPictures(server) {
     [OURS, lazy],
     async ({ step }, name) => {
       const { origin } = await server.shaped(SLOW);
+      await step('rest');
       return step('fling', { loader: loaderOf(name), query: 'bytes=25000', rows: 80 }, origin);
     },
     FEW_RUNS,

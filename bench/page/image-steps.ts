@@ -82,8 +82,9 @@ function isShown(image: HTMLImageElement): boolean {
   );
 }
 
+/** Looks after each frame: during it, the directive may have yet to put in the picture that it paints. */
 async function untilShown(images: HTMLImageElement[]): Promise<void> {
-  while (!images.every(isShown)) await nextFrame();
+  while (!images.every(isShown)) await nextFrame().then(() => sleep(0));
 }
 
 function inView(rowPx = ROW_PX): HTMLImageElement[] {
