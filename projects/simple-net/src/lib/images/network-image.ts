@@ -52,12 +52,11 @@ export class NetworkImage implements OnChanges, OnDestroy {
     this.#host.run(false, () =>
       this.#slot.bind({
         url: this.networkImage(),
-        options: {
-          ...copyOptions(options),
+        options: Object.assign(copyOptions(options), {
           maxWidth: this.maxWidth() ?? options?.maxWidth,
           maxHeight: this.maxHeight() ?? options?.maxHeight,
           priority: this.imagePriority() ?? options?.priority,
-        },
+        }),
         defaultImage: this.defaultImage() ?? this.#defaults?.defaultImage,
         errorImage: this.errorImage() ?? this.#defaults?.errorImage,
       }),

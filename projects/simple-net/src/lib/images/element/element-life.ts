@@ -90,8 +90,13 @@ export function advance(life: Life, event: LifeEvent): Life {
   switch (event.type) {
     case 'bound': {
       const { phase, isEager } = event;
-      const bound = { ...NEWBORN, task: { phase }, display: { ...event.display }, isEager };
-      return phase === 'parked' ? startOver(bound) : bound;
+      return {
+        task: { phase: phase === 'parked' && isEager ? 'waiting' : phase },
+        display: { ...event.display },
+        isEager,
+        leastWidth: 0,
+        nextRetryMs: FIRST_RETRY_MS,
+      };
     }
     case 'reprioritized': {
       const next = { ...life, isEager: event.isEager };

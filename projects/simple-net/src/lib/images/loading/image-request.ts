@@ -59,23 +59,25 @@ export class ImageRequests {
       if (problem) throw new Error(problem);
       const { maxWidth, maxHeight, loader, ...own } = options;
       if (attributes.crossOrigin === 'use-credentials') own.credentials ??= 'include';
-      const request = prepareRequest({ ...own, url, responseType: 'blob' }, this.#host.baseUrl);
+      // This runs for each row of a list, and Angular's build turns a spread into slow code.
+      const asked = Object.assign(own, { url, responseType: 'blob' as const });
+      const request = prepareRequest(asked, this.#host.baseUrl);
       const { cache, tags } = request.options;
       const scope = untracked(this.#scope.watch);
       const fragment = fragmentOf(url);
       const usesLoader = this.#loader && loader !== false && !isInline(url);
-      const cacheOptions = cache !== false && { ...cache, mode: 0 };
+      const cacheOptions = cache !== false && Object.assign({}, cache, { mode: 0 });
       const rest = [request.headers, tags, fragment, cacheOptions, !usesLoader];
-      return {
-        ...request,
+      return Object.assign(request, {
         key: resourceKey(request, scope, JSON.stringify(rest)),
         scope,
         labels: labelsOf(request),
         fragment,
-        limits: maxWidth || maxHeight ? ['fit', maxWidth ?? 0, maxHeight ?? 0] : undefined,
+        limits:
+          maxWidth || maxHeight ? (['fit', maxWidth ?? 0, maxHeight ?? 0] as const) : undefined,
         attributes,
         loaderSrc: usesLoader ? url : undefined,
-      };
+      });
     });
   }
 
