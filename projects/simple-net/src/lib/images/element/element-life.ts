@@ -90,13 +90,10 @@ export function advance(life: Life, event: LifeEvent): Life {
   switch (event.type) {
     case 'bound': {
       const { phase, isEager } = event;
-      return {
-        task: { phase: phase === 'parked' && isEager ? 'waiting' : phase },
-        display: { ...event.display },
-        isEager,
-        leastWidth: 0,
-        nextRetryMs: FIRST_RETRY_MS,
-      };
+      // This runs for each row of a list, and Angular's build turns a spread into slow code.
+      const start = { task: { phase }, display: { ...event.display }, isEager };
+      const bound = Object.assign({}, NEWBORN, start);
+      return phase === 'parked' && mayLoad(bound) ? startOver(bound) : bound;
     }
     case 'reprioritized': {
       const next = { ...life, isEager: event.isEager };
