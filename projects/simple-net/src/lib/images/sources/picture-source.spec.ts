@@ -192,6 +192,13 @@ describe('the way to a picture', () => {
     expect(sentBeforeRead).toBe(1);
   });
 
+  it("leaves the app's own pictures to the browser where no download is let through", async () => {
+    const route = await servePicture();
+    spyOn(window, 'fetch').and.rejectWith(new TypeError('Refused by connect-src'));
+    expect((await load(route.url)).width).toBe(60);
+    expect(waysOf(route)).toEqual(['image']);
+  });
+
   it('downloads on XHR under a referrerpolicy that changes nothing', async () => {
     app = await startApp({ backend: 'xhr' });
     const own = await servePicture();
