@@ -7,21 +7,32 @@ import { noImportCircles } from './tools/no-import-circles.js';
 
 const SPECS = ['**/*.spec.ts', '**/spec-support/**'];
 
-/** Imports point one way. Each folder of the library lists the folders that it must not import. */
-const FORBIDDEN_IMPORTS = {
-  request: ['core', 'network', 'cache', 'queue', 'images', 'angular'],
-  core: ['network', 'cache', 'queue', 'images', 'angular'],
-  network: ['cache', 'queue', 'images', 'angular'],
-  cache: ['network', 'queue', 'images', 'angular'],
-  queue: ['images', 'angular'],
-  // Pictures are a client of the pipeline. They get its entrance, its slots and its pure decisions.
-  images: [
-    'angular',
-    'queue(?=/(?!pipeline|entrance|derived-copies))',
-    'cache(?=/(?!http/|cache-query|entry|invalidation/invalidation$))',
-    'network(?=/(?!http-stack|scheduling/scheduler))',
-  ],
+/** Imports point one way. Each folder of the core lists the folders that it must not import. */
+const CORE_FOLDERS = {
+  request: ['base', 'network', 'cache', 'queue', 'interceptor', 'setup'],
+  base: ['network', 'cache', 'queue', 'interceptor', 'setup'],
+  network: ['cache', 'queue', 'interceptor', 'setup'],
+  cache: ['network', 'queue', 'interceptor', 'setup'],
+  queue: ['interceptor', 'setup'],
 };
+
+/** Each other part lists the parts that it may import, and does so through their indexes. */
+const PARTS = {
+  images: ['core'],
+  'ng-module': ['core', 'images'],
+  optimistic: ['core'],
+  readers: ['core', 'optimistic'],
+  resources: ['core', 'optimistic', 'readers'],
+  lists: ['core', 'optimistic', 'readers'],
+  outbox: ['core', 'optimistic'],
+  prefetch: ['core'],
+};
+
+const forbid = (folder, regex) => ({
+  files: [`projects/simple-net/${folder}/**/*.ts`],
+  ignores: SPECS,
+  rules: { 'no-restricted-imports': ['error', { patterns: [{ regex }] }] },
+});
 
 export default defineConfig(
   { ignores: ['dist', 'out-tsc', '.angular', 'tmp', '**/node_modules'] },
@@ -50,16 +61,15 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
-  ...Object.entries(FORBIDDEN_IMPORTS).map(([folder, forbidden]) => ({
-    files: [`projects/simple-net/src/lib/${folder}/**/*.ts`],
-    ignores: SPECS,
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        { patterns: [{ regex: `^(\\.\\./)+(${forbidden.join('|')})/` }] },
-      ],
-    },
-  })),
+  ...Object.entries(CORE_FOLDERS).map(([folder, above]) =>
+    forbid(`core/${folder}`, `^simple-net|^(\\.\\./)+(${above.join('|')})(/|$)`),
+  ),
+  ...Object.entries(PARTS).map(([part, below]) =>
+    forbid(
+      part,
+      `^simple-net(?!/(${below.join('|')})$)|^(\\.\\./)+(core|${Object.keys(PARTS).join('|')})(/|$)`,
+    ),
+  ),
   {
     files: ['**/*.html'],
     extends: [angular.configs.templateRecommended, angular.configs.templateAccessibility],

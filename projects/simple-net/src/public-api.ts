@@ -1,39 +1,37 @@
-export { simpleNetInterceptor } from './lib/angular/interceptor/interceptor';
-export { withSimpleNet } from './lib/angular/interceptor/with-simple-net';
-export { netList, type NetList, type NetListOptions } from './lib/angular/lists/net-list';
-export { NetListEnd } from './lib/angular/lists/net-list-end';
-export type { PendingWrite } from './lib/angular/optimistic/pending-write';
-export { Outbox } from './lib/angular/outbox/outbox';
-export type { OutboxWrite } from './lib/angular/outbox/outbox-write';
-export { provideOutbox } from './lib/angular/outbox/provide-outbox';
+// Angular's builder splits by file, and only through `export *`: a named export would pull a part
+// into the initial chunk. So the index of each part that is passed on whole names only public API.
+export * from 'simple-net/images';
+export * from 'simple-net/lists';
+export * from 'simple-net/ng-module';
+export * from 'simple-net/outbox';
+export * from 'simple-net/resources';
+
 export {
-  netResource,
-  type NetResource,
-  type NetResourceOptions,
-} from './lib/angular/resources/net-resource';
-export { provideSimpleNet } from './lib/angular/setup/provide-simple-net';
-export { SimpleNetModule } from './lib/angular/setup/simple-net-module';
-export { CacheStore } from './lib/cache/disk/cache-store';
-export type { CacheInvalidation } from './lib/cache/invalidation/invalidation';
-export type { CacheRecord } from './lib/cache/disk/cache-record';
-export { ResponseCache } from './lib/cache/response-cache';
-export type { QueueEvent, QueueStats } from './lib/core/queue-event';
-export type { SimpleNetConfig } from './lib/core/settings';
-export { ImageLoader } from './lib/images/image-loader';
-export type { ImageOptions, LoadedImage } from './lib/images/image-options';
-export { NetworkImage } from './lib/images/network-image';
-export { HttpBackendStack, HttpClientStack, HttpStack } from './lib/network/http-stack';
-export { RequestQueue } from './lib/queue/request-queue';
-export { NetError, type NetErrorKind } from './lib/request/net-error';
+  CacheStore,
+  HttpBackendStack,
+  HttpClientStack,
+  HttpStack,
+  NetError,
+  RequestQueue,
+  ResponseCache,
+  provideSimpleNet,
+  simpleNetInterceptor,
+  withSimpleNet,
+} from 'simple-net/core';
 export type {
+  CacheInvalidation,
   CacheOptions,
+  CacheRecord,
   InterceptorOptions,
+  NetErrorKind,
   NetRequest,
+  NetResponse,
   Priority,
+  QueueEvent,
+  QueueStats,
   RequestOptions,
   RequestRule,
   Retry,
-} from './lib/request/net-request';
-export type { NetResponse } from './lib/request/net-response';
-
-export * from './private-api';
+  SimpleNetConfig,
+} from 'simple-net/core';
+export type { PendingWrite } from 'simple-net/optimistic';

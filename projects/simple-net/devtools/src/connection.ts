@@ -1,11 +1,11 @@
 import { Injectable, inject, signal } from '@angular/core';
-import { ɵHost, ɵPAGE } from 'simple-net';
+import { Host, PAGE } from 'simple-net/core';
 
 /** The switch that simulates being offline. It outlasts the panel, until the page is reloaded. */
 @Injectable({ providedIn: 'root' })
 export class Connection {
-  readonly #host = inject(ɵHost);
-  readonly #page = inject(ɵPAGE);
+  readonly #host = inject(Host);
+  readonly #page = inject(PAGE);
   readonly #isCutOff = signal(false);
 
   readonly isCutOff = this.#isCutOff.asReadonly();

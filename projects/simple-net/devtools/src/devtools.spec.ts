@@ -1,9 +1,9 @@
 import { Component } from '@angular/core';
 import { createApplication } from '@angular/platform-browser';
 import { provideSimpleNet } from 'simple-net';
-import { controlClock, failure, startApp, type App } from '../../src/spec-support/app';
-import { serve } from '../../src/spec-support/server';
-import { until } from '../../src/spec-support/waiting';
+import { controlClock, failure, startApp, type App } from '../../spec-support/app';
+import { serve } from '../../spec-support/server';
+import { until } from '../../spec-support/waiting';
 import { SimpleNetDevtools, provideSimpleNetDevtools } from './public-api';
 
 const FRESH = { headers: { 'cache-control': 'max-age=60' }, json: 1 };

@@ -7,7 +7,7 @@ import {
   provideEnvironmentInitializer,
   type EnvironmentProviders,
 } from '@angular/core';
-import { ɵPAGE } from 'simple-net';
+import { PAGE } from 'simple-net/core';
 import { Launcher } from './launcher';
 import { RequestLog } from './log/request-log';
 
@@ -29,7 +29,7 @@ export function provideSimpleNetDevtools(): EnvironmentProviders {
 /** Returns a function that adds the launcher once, however many root components the app has. */
 function launcherMounter(): () => void {
   const app = inject(ApplicationRef);
-  const page = inject(ɵPAGE);
+  const page = inject(PAGE);
   let isMounted = false;
   return () => {
     if (!page || isMounted) return;

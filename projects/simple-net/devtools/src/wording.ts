@@ -1,4 +1,4 @@
-import { ɵmaskUrl } from 'simple-net';
+import { maskUrl } from 'simple-net/core';
 
 const MAX_URL_LENGTH = 500;
 
@@ -22,7 +22,7 @@ export function formatDuration(ms: number): string {
 
 /** With its credentials masked, and without the page's own origin. */
 export function formatUrl(url: string): string {
-  const masked = ɵmaskUrl(url);
+  const masked = maskUrl(url);
   const isLocal = masked.startsWith(`${location.origin}/`);
   return shorten(isLocal ? masked.slice(location.origin.length) : masked, MAX_URL_LENGTH);
 }

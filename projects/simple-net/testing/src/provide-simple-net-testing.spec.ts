@@ -9,7 +9,7 @@ import {
   simpleNetInterceptor,
   type NetError,
 } from 'simple-net';
-import { record } from '../../src/spec-support/waiting';
+import { record } from '../../spec-support/waiting';
 import { provideSimpleNetTesting } from './provide-simple-net-testing';
 
 const FRESH = { headers: { 'Cache-Control': 'max-age=600' } };

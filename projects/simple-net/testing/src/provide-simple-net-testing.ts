@@ -1,18 +1,19 @@
 import { provideHttpClientTesting } from '@angular/common/http/testing';
 import { makeEnvironmentProviders, type EnvironmentProviders } from '@angular/core';
-import { ɵClock, ɵDispatcher, ɵOutboxStore, ɵPAGE, ɵStability } from 'simple-net';
+import { ɵOutboxStore } from 'simple-net';
+import { Clock, Dispatcher, PAGE, Stability } from 'simple-net/core';
 import { IMAGE_PROVIDERS } from './image-providers';
 import { MemoryOutboxStore } from './memory-outbox-store';
 
 const nothing = (): void => undefined;
 
-const NO_WAITS: Pick<ɵClock, keyof ɵClock> = {
+const NO_WAITS: Pick<Clock, keyof Clock> = {
   stallTimeoutMs: Infinity,
   pause: (_delayMs, action) => (action(), nothing),
   later: () => nothing,
 };
-const AT_ONCE: ɵDispatcher = { submit: (slot) => slot.rush() };
-const ALWAYS_STABLE: Pick<ɵStability, 'hold'> = { hold: () => nothing };
+const AT_ONCE: Dispatcher = { submit: (slot) => slot.rush() };
+const ALWAYS_STABLE: Pick<Stability, 'hold'> = { hold: () => nothing };
 
 /**
  * Sets simple-net up for a spec, together with `HttpTestingController`. Requests and retries are
@@ -22,11 +23,11 @@ const ALWAYS_STABLE: Pick<ɵStability, 'hold'> = { hold: () => nothing };
 export function provideSimpleNetTesting(): EnvironmentProviders {
   return makeEnvironmentProviders([
     provideHttpClientTesting(),
-    { provide: ɵClock, useValue: NO_WAITS },
-    { provide: ɵDispatcher, useValue: AT_ONCE },
-    { provide: ɵStability, useValue: ALWAYS_STABLE },
+    { provide: Clock, useValue: NO_WAITS },
+    { provide: Dispatcher, useValue: AT_ONCE },
+    { provide: Stability, useValue: ALWAYS_STABLE },
     { provide: ɵOutboxStore, useClass: MemoryOutboxStore },
-    { provide: ɵPAGE, useValue: null },
+    { provide: PAGE, useValue: null },
     IMAGE_PROVIDERS,
   ]);
 }

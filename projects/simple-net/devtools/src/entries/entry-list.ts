@@ -9,7 +9,8 @@ import {
   signal,
   viewChild,
 } from '@angular/core';
-import { ResponseCache, ɵHost, ɵHttpCache } from 'simple-net';
+import { ResponseCache } from 'simple-net';
+import { Host, HttpCache } from 'simple-net/core';
 import { RequestLog } from '../log/request-log';
 import { formatBytes, formatDuration } from '../wording';
 import { EntrySource, type Listing } from './entry-source';
@@ -29,7 +30,7 @@ export class EntryList {
   private readonly count = viewChild.required<ElementRef<HTMLElement>>('count');
   readonly #source = inject(EntrySource);
   readonly #cache = inject(ResponseCache);
-  readonly #host = inject(ɵHost);
+  readonly #host = inject(Host);
   readonly #invalidations = signal(0);
 
   protected readonly listing = signal<Listing | undefined>(undefined);
@@ -38,7 +39,7 @@ export class EntryList {
 
   constructor() {
     const log = inject(RequestLog);
-    const heard = inject(ɵHttpCache).invalidations.subscribe(() =>
+    const heard = inject(HttpCache).invalidations.subscribe(() =>
       this.#host.soon(() => this.#invalidations.update((count) => count + 1)),
     );
     inject(DestroyRef).onDestroy(() => heard.unsubscribe());

@@ -1,17 +1,16 @@
 import { Injectable, inject } from '@angular/core';
+import { CacheStore, type CacheRecord } from 'simple-net';
 import {
-  CacheStore,
-  ɵCONFIG,
-  ɵDatabase,
-  ɵHost,
-  ɵHttpCache,
-  ɵIndexedDbStore,
-  ɵcacheSettings,
-  ɵdiskKeyOf,
-  ɵresultOf,
-  type CacheRecord,
-  type ɵLedgerLine,
-} from 'simple-net';
+  CONFIG,
+  Database,
+  Host,
+  HttpCache,
+  IndexedDbStore,
+  cacheSettings,
+  diskKeyOf,
+  resultOf,
+  type LedgerLine,
+} from 'simple-net/core';
 import { formatUrl, tagsAmong } from '../wording';
 
 /** More would have many bodies read from disk. The filter finds the others. */
@@ -44,15 +43,15 @@ export interface Listing {
 /** Lists what both tiers hold, without counting as a use of it. */
 @Injectable({ providedIn: 'root' })
 export class EntrySource {
-  readonly #cache = inject(ɵHttpCache);
-  readonly #isOwnStore = inject(CacheStore) instanceof ɵIndexedDbStore;
-  readonly #database = new ɵDatabase(inject(ɵHost), ɵcacheSettings(inject(ɵCONFIG)).name);
+  readonly #cache = inject(HttpCache);
+  readonly #isOwnStore = inject(CacheStore) instanceof IndexedDbStore;
+  readonly #database = new Database(inject(Host), cacheSettings(inject(CONFIG)).name);
 
   async list(filter: string): Promise<Listing> {
     const rows = new Map<string, EntryRow>();
     for (const entry of [...this.#cache.inMemory].reverse()) {
       const { key, variant, answer, invalidated } = entry;
-      const row = toRow(ɵdiskKeyOf(key) + variant, entry, 'memory');
+      const row = toRow(diskKeyOf(key) + variant, entry, 'memory');
       rows.set(row.id, { ...row, storedAt: answer.responseTime, invalidated });
     }
 
@@ -70,7 +69,7 @@ export class EntrySource {
 
   async #addLedger(rows: Map<string, EntryRow>): Promise<void> {
     const store = await this.#database.read('ledger');
-    const lines = await ɵresultOf<ɵLedgerLine[]>(store.index('used').getAll());
+    const lines = await resultOf<LedgerLine[]>(store.index('used').getAll());
     for (const line of lines.reverse()) {
       const row = rows.get(line.id);
       if (row) row.tiers.push('disk');
@@ -84,7 +83,7 @@ export class EntrySource {
     return Promise.all(
       rows.map(async (row) => {
         if (row.tiers.includes('memory')) return row;
-        const record = await ɵresultOf<CacheRecord | undefined>(store.get(row.id));
+        const record = await resultOf<CacheRecord | undefined>(store.get(row.id));
         const storedAt = (record?.value as { responseTime?: number } | undefined)?.responseTime;
         return { ...row, storedAt, invalidated: record?.invalidated };
       }),

@@ -1,12 +1,6 @@
 import { Injectable, inject } from '@angular/core';
-import {
-  ɵCONFIG,
-  ɵHttpCache,
-  ɵmatchingRules,
-  type QueueEvent,
-  type ɵCallTrace,
-  type ɵCallView,
-} from 'simple-net';
+import { type QueueEvent } from 'simple-net';
+import { CONFIG, HttpCache, matchingRules, type CallTrace, type CallView } from 'simple-net/core';
 import { formatDuration, formatUrl } from '../wording';
 import { describeBody, describeHeaders } from './masking';
 import { ReadHistory } from './read-history';
@@ -24,11 +18,11 @@ import type { Reason, Trace } from './trace';
 /** Turns the steps of a call into its trace. The reasons are worked out while the facts are at hand. */
 @Injectable({ providedIn: 'root' })
 export class Narrator {
-  readonly #rules = inject(ɵCONFIG).rules ?? [];
-  readonly #cache = inject(ɵHttpCache);
+  readonly #rules = inject(CONFIG).rules ?? [];
+  readonly #cache = inject(HttpCache);
   readonly #history = new ReadHistory(this.#cache.log);
 
-  begin(id: number, { request, priority, entrance }: ɵCallView): Trace {
+  begin(id: number, { request, priority, entrance }: CallView): Trace {
     const { method, url, origin, isRead, headers, body } = request;
     return {
       id,
@@ -41,13 +35,13 @@ export class Narrator {
       isBackground: !!entrance.isBackground && request.responseType !== 'blob',
       outcome: 'pending',
       addedAt: Date.now(),
-      rules: entrance.ignoresRules ? [] : ɵmatchingRules(this.#rules, url).map(describeRule),
+      rules: entrance.ignoresRules ? [] : matchingRules(this.#rules, url).map(describeRule),
       reasons: [],
       request: { headers: describeHeaders(headers), body: describeBody(body) },
     };
   }
 
-  advance(trace: Trace, happening: ɵCallTrace): Trace {
+  advance(trace: Trace, happening: CallTrace): Trace {
     const { call, answer } = happening;
     const response = answer && {
       status: answer.status,
@@ -65,7 +59,7 @@ export class Narrator {
     };
   }
 
-  #changes(trace: Trace, happening: ɵCallTrace): Partial<Trace> {
+  #changes(trace: Trace, happening: CallTrace): Partial<Trace> {
     const { call, step } = happening;
     const now = Date.now();
     const sentAt = trace.sentAt ?? now;
@@ -101,7 +95,7 @@ export class Narrator {
   }
 
   /** Why the cache did not answer, unless that has been said. */
-  #whyAsked({ reasons }: Trace, call: ɵCallView): Reason[] {
+  #whyAsked({ reasons }: Trace, call: CallView): Reason[] {
     const isSaid = reasons.some(({ topic }) => !/^(merged|retried)$/.test(topic));
     if (isSaid || !call.lookup) return [];
     if (!call.request.isRead) return [describeWrite(call)];
@@ -109,7 +103,7 @@ export class Narrator {
     return [call.found ? whyNotFresh(call, Date.now()) : this.#history.whyMissed(call)];
   }
 
-  #afterAnswer({ call, step, answer, entry }: ɵCallTrace): Reason[] {
+  #afterAnswer({ call, step, answer, entry }: CallTrace): Reason[] {
     if (!call.request.isRead) this.#history.noteWrite(call);
     const query = call.lookup?.query;
     if (!query || !answer) return [];
@@ -121,7 +115,7 @@ export class Narrator {
   }
 
   /** A call that has shown a stale value ends without a word if nothing newer comes. */
-  #afterStaleValue({ reasons, sentAt, outcome }: Trace, call: ɵCallView): Reason[] {
+  #afterStaleValue({ reasons, sentAt, outcome }: Trace, call: CallView): Reason[] {
     const { found, lookup } = call;
     if (!found || outcome !== found.source) return [];
     this.#history.noteRead(call, found.entry);

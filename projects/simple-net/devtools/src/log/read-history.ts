@@ -1,11 +1,11 @@
-import { ɵselects, type ɵCallView, type ɵEntry, type ɵHttpCache } from 'simple-net';
+import { selects, type CallView, type Entry, type HttpCache } from 'simple-net/core';
 import { formatTag, formatUrl, tagsAmong } from '../wording';
 import type { Reason } from './trace';
 
 const MAX_READS = 500;
 
 interface Read {
-  lookup: NonNullable<ɵCallView['lookup']>;
+  lookup: NonNullable<CallView['lookup']>;
   /** Those of its entry, or nothing if it was not stored. */
   labels: readonly string[] | undefined;
   /** The invalidation epoch when it ended. */
@@ -16,21 +16,21 @@ interface Read {
 
 /** The last read of each URL. A miss is explained by what has changed since that one. */
 export class ReadHistory {
-  readonly #invalidations: ɵHttpCache['log'];
+  readonly #invalidations: HttpCache['log'];
   readonly #reads = new Map<string, Read>();
 
-  constructor(invalidations: ɵHttpCache['log']) {
+  constructor(invalidations: HttpCache['log']) {
     this.#invalidations = invalidations;
   }
 
-  noteRead(call: ɵCallView, entry: ɵEntry | undefined): void {
+  noteRead(call: CallView, entry: Entry | undefined): void {
     const { epoch } = this.#invalidations;
     this.#reads.delete(nameOf(call));
     this.#reads.set(nameOf(call), { lookup: call.lookup!, labels: entry?.labels, epoch });
     if (this.#reads.size > MAX_READS) this.#reads.delete(this.#reads.keys().next().value!);
   }
 
-  noteWrite({ request: { method, url, options } }: ɵCallView): void {
+  noteWrite({ request: { method, url, options } }: CallView): void {
     const labels = [`url:${url}`, ...(options.invalidates ?? []).map((tag) => `tag:${tag}`)];
     for (const read of this.#reads.values()) {
       if (read.labels?.some((label) => labels.includes(label)))
@@ -38,7 +38,7 @@ export class ReadHistory {
     }
   }
 
-  whyMissed(call: ɵCallView): Reason {
+  whyMissed(call: CallView): Reason {
     const last = this.#reads.get(nameOf(call));
     const text = last
       ? (differenceOf(last.lookup, call.lookup!) ?? this.#whyGone(last))
@@ -51,7 +51,7 @@ export class ReadHistory {
     if (droppedBy) return `The stored copy was invalidated by ${droppedBy}.`;
     const invalidation = this.#invalidations
       .since(epoch)
-      .find((one) => !one.soft && ɵselects(one, labels));
+      .find((one) => !one.soft && selects(one, labels));
     if (!invalidation) return 'The stored copy has made room for others, or the disk was too slow.';
     if (invalidation.prefixes.includes('')) return 'The cache has been cleared.';
     const [tag] = tagsAmong(invalidation.labels.filter((label) => labels.includes(label)));
@@ -59,7 +59,7 @@ export class ReadHistory {
   }
 }
 
-function nameOf({ request: { method, url, bodyDigest } }: ɵCallView): string {
+function nameOf({ request: { method, url, bodyDigest } }: CallView): string {
   return `${method} ${url} ${bodyDigest}`;
 }
 

@@ -1,4 +1,5 @@
-import type { NetErrorKind, RequestRule, ɵCallView } from 'simple-net';
+import type { NetErrorKind, RequestRule } from 'simple-net';
+import { asksServer, type CallView } from 'simple-net/core';
 import { formatDuration, formatTag } from '../wording';
 import type { Reason, Trace } from './trace';
 
@@ -30,7 +31,7 @@ export function describeRule({ match, ...options }: RequestRule): string {
   return show({ match, ...options });
 }
 
-export function describeWrite({ request }: ɵCallView): Reason {
+export function describeWrite({ request }: CallView): Reason {
   const dropped = ['its own URL', ...(request.options.invalidates ?? []).map(formatTag)];
   const hint = request.method === 'POST' ? ' If it only reads, give it query: true.' : '';
   return {
@@ -39,7 +40,7 @@ export function describeWrite({ request }: ɵCallView): Reason {
   };
 }
 
-export function whyBypassed({ request }: ɵCallView): Reason {
+export function whyBypassed({ request }: CallView): Reason {
   const header = Object.keys(request.headers).find((name) => /^(range$|if-)/.test(name));
   let text = 'The request says Cache-Control: no-store.';
   if (header) text = `The request has a ${header} header, and deals with that itself.`;
@@ -48,7 +49,7 @@ export function whyBypassed({ request }: ɵCallView): Reason {
   return { topic: 'bypassed', text };
 }
 
-export function describeHit({ found, lookup }: ɵCallView, isStale: boolean, now: number): Reason {
+export function describeHit({ found, lookup }: CallView, isStale: boolean, now: number): Reason {
   const copy = found
     ? `A copy from ${formatDuration(now - found.entry.answer.responseTime)} ago, ` +
       (found.source === 'disk' ? 'on disk' : 'in memory')
@@ -60,7 +61,7 @@ export function describeHit({ found, lookup }: ɵCallView, isStale: boolean, now
 }
 
 /** Why the server is asked although there is a stored copy. */
-export function whyNotFresh({ found, lookup, entrance }: ɵCallView, now: number): Reason {
+export function whyNotFresh({ found, lookup, entrance }: CallView, now: number): Reason {
   const { answer, freshness, invalidated, isOutlived } = found!.entry;
   const { options, directives } = lookup!.query!;
   const because = (text: string): Reason => ({ topic: 'not fresh', text });
@@ -68,7 +69,7 @@ export function whyNotFresh({ found, lookup, entrance }: ɵCallView, now: number
   if (options.mode === 'reload' || options.mode === 'network-first')
     return because(`The mode ${options.mode} always asks the server.`);
   if (invalidated) return because('An invalidation has marked the stored copy as out of date.');
-  if (entrance.revalidates || directives.has('no-cache')) {
+  if (asksServer(entrance) || directives.has('no-cache')) {
     return because(
       entrance.isBackground
         ? 'It refreshes a stale copy that another request has shown.'

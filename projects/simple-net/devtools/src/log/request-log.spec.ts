@@ -2,9 +2,9 @@ import { HttpClient } from '@angular/common/http';
 import { signal } from '@angular/core';
 import { lastValueFrom } from 'rxjs';
 import { simpleNetInterceptor, type NetRequest } from 'simple-net';
-import { controlClock, failure, startApp, type AppOptions } from '../../../src/spec-support/app';
-import { serve, type Reply } from '../../../src/spec-support/server';
-import { gate, until } from '../../../src/spec-support/waiting';
+import { controlClock, failure, startApp, type AppOptions } from '../../../spec-support/app';
+import { serve, type Reply } from '../../../spec-support/server';
+import { gate, until } from '../../../spec-support/waiting';
 import { whyWaiting } from './reasons';
 import { MAX_TRACES, RequestLog } from './request-log';
 

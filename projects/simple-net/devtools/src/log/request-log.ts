@@ -1,5 +1,6 @@
 import { Injectable, Injector, inject, signal } from '@angular/core';
-import { ɵActivity, ɵCallEvents, ɵHost, type QueueEvent, type ɵCallTrace } from 'simple-net';
+import { type QueueEvent } from 'simple-net';
+import { Activity, CallEvents, Host, type CallTrace } from 'simple-net/core';
 import { Narrator, traceOfScaledHit } from './narrator';
 import type { Trace } from './trace';
 
@@ -10,7 +11,7 @@ const REDRAW_MS = 100;
 /** The latest requests, as the panel shows them. */
 @Injectable({ providedIn: 'root' })
 export class RequestLog {
-  readonly #host = inject(ɵHost);
+  readonly #host = inject(Host);
   readonly #injector = inject(Injector);
   readonly #traces = new Map<number, Trace>();
   readonly #results = { memory: 0, disk: 0, revalidated: 0, network: 0 };
@@ -24,12 +25,12 @@ export class RequestLog {
 
   constructor() {
     if (!this.#host.isBrowser) return;
-    inject(ɵCallEvents).traces.subscribe((step) => this.#record(step));
-    inject(ɵActivity).events.subscribe((event) => this.#recordEvent(event));
+    inject(CallEvents).traces.subscribe((step) => this.#record(step));
+    inject(Activity).events.subscribe((event) => this.#recordEvent(event));
     this.#host.onDestroy(() => this.#cancelRedraw?.());
   }
 
-  #record(happening: ɵCallTrace): void {
+  #record(happening: CallTrace): void {
     const { call, step } = happening;
     if (this.#host.isDestroyed) return;
     // Injected late: it needs the app's config, which without devtools only the first request reads.

@@ -1,8 +1,8 @@
-import { ɵfreshnessOf, ɵkeepingOf, type ɵAnswer, type ɵCacheQuery, type ɵEntry } from 'simple-net';
+import { freshnessOf, keepingOf, type Answer, type CacheQuery, type Entry } from 'simple-net/core';
 import { formatDuration } from '../wording';
 import type { Reason } from './trace';
 
-export function describeStoring(entry: ɵEntry, query: ɵCacheQuery, hasDisk: boolean): Reason {
+export function describeStoring(entry: Entry, query: CacheQuery, hasDisk: boolean): Reason {
   const { ttl, staleWhileRevalidate } = query.options;
   const lifetimeMs = ttl ?? Math.max(entry.freshness.lifetimeMs - entry.freshness.initialAgeMs, 0);
   const source = ttl === undefined ? 'its headers' : 'its ttl';
@@ -14,7 +14,7 @@ export function describeStoring(entry: ɵEntry, query: ɵCacheQuery, hasDisk: bo
   return { topic: 'stored', text: `${placeOf(entry, query, hasDisk)} ${lifetime}` };
 }
 
-function placeOf({ keeping, answer }: ɵEntry, { options }: ɵCacheQuery, hasDisk: boolean): string {
+function placeOf({ keeping, answer }: Entry, { options }: CacheQuery, hasDisk: boolean): string {
   if (keeping === 'disk' && hasDisk) return 'In memory and on disk.';
   if (keeping === 'ttl-only') return 'In memory only: it is no-store, or private with no scope.';
   if (answer.form === 'instances') return 'In memory only: the body holds instances of classes.';
@@ -23,10 +23,10 @@ function placeOf({ keeping, answer }: ɵEntry, { options }: ɵCacheQuery, hasDis
 }
 
 /** The library says whether it may be stored. This finds the words for why not. */
-export function whyNotStored(answer: ɵAnswer, query: ɵCacheQuery): Reason {
-  const freshness = ɵfreshnessOf(answer);
+export function whyNotStored(answer: Answer, query: CacheQuery): Reason {
+  const freshness = freshnessOf(answer);
   const because = (text: string): Reason => ({ topic: 'not stored', text });
-  if (ɵkeepingOf(answer, freshness, query)) {
+  if (keepingOf(answer, freshness, query)) {
     return because(
       'An invalidation or a newer response overtook it, or it came with the server-rendered page.',
     );

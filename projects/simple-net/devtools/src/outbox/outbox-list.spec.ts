@@ -1,7 +1,7 @@
-import { startApp, type App } from '../../../src/spec-support/app';
-import { openTab } from '../../../src/spec-support/outbox';
-import { serve } from '../../../src/spec-support/server';
-import { until } from '../../../src/spec-support/waiting';
+import { startApp, type App } from '../../../spec-support/app';
+import { openTab } from '../../../spec-support/outbox';
+import { serve } from '../../../spec-support/server';
+import { until } from '../../../spec-support/waiting';
 import { SimpleNetDevtools } from '../public-api';
 
 function showPanel({ ref }: Pick<App, 'ref'>) {

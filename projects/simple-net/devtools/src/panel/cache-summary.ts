@@ -1,5 +1,6 @@
 import { ChangeDetectionStrategy, Component, computed, inject } from '@angular/core';
-import { ResponseCache, ɵActivity, ɵCONFIG, ɵcacheSettings } from 'simple-net';
+import { ResponseCache } from 'simple-net';
+import { Activity, CONFIG, cacheSettings } from 'simple-net/core';
 import { RequestLog } from '../log/request-log';
 import { formatBytes } from '../wording';
 
@@ -12,9 +13,9 @@ import { formatBytes } from '../wording';
 })
 export class CacheSummary {
   protected readonly log = inject(RequestLog).state;
-  protected readonly stats = inject(ɵActivity).stats;
+  protected readonly stats = inject(Activity).stats;
   protected readonly usage = inject(ResponseCache).usage;
-  protected readonly budget = ɵcacheSettings(inject(ɵCONFIG));
+  protected readonly budget = cacheSettings(inject(CONFIG));
   protected readonly formatBytes = formatBytes;
 
   /** The percentage of all results that each tier gave. */

@@ -5,7 +5,8 @@ import {
   inject,
   signal,
 } from '@angular/core';
-import { ResponseCache, ɵHost, ɵRUNNING_OUTBOX } from 'simple-net';
+import { ResponseCache, ɵRUNNING_OUTBOX } from 'simple-net';
+import { Host } from 'simple-net/core';
 import { Connection } from '../connection';
 import { EntryList } from '../entries/entry-list';
 import { RequestLog } from '../log/request-log';
@@ -30,7 +31,7 @@ export class SimpleNetDevtools {
   readonly #connection = inject(Connection);
   readonly #cache = inject(ResponseCache);
 
-  protected readonly isBrowser = inject(ɵHost).isBrowser;
+  protected readonly isBrowser = inject(Host).isBrowser;
   protected readonly isOffline = this.#connection.isCutOff;
   protected readonly outbox = inject(ɵRUNNING_OUTBOX, { optional: true });
   protected readonly views = ['Requests', 'Entries', ...(this.outbox ? ['Outbox'] : [])];

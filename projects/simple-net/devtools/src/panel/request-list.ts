@@ -7,7 +7,7 @@ import {
   signal,
   viewChildren,
 } from '@angular/core';
-import { ɵActivity } from 'simple-net';
+import { Activity } from 'simple-net/core';
 import { RequestLog } from '../log/request-log';
 import type { Outcome } from '../log/trace';
 import { RequestRow } from './request-row';
@@ -38,7 +38,7 @@ export class RequestList {
     'cancelled',
     'failed',
   ];
-  protected readonly stats = inject(ɵActivity).stats;
+  protected readonly stats = inject(Activity).stats;
   protected readonly traces = computed(() => this.#log().traces);
   /** The request whose details are open, and the newest one at that time. */
   protected readonly opened = signal<{ id: number; newestId: number } | undefined>(undefined);

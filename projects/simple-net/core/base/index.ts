@@ -1,0 +1,10 @@
+export { Activity } from './activity';
+export { Clock } from './clock';
+export { Host } from './host';
+export { readNote, writeNote } from './local-notes';
+export { PAGE } from './page';
+export type { QueueEvent, QueueStats } from './queue-event';
+export { Scope } from './scope';
+export { CONFIG, MIB, cacheSettings, type SimpleNetConfig } from './settings';
+export { SharedTask } from './shared-task';
+export { Stability } from './stability';

@@ -1,0 +1,2 @@
+export { simpleNetInterceptor } from './interceptor';
+export { withSimpleNet } from './with-simple-net';

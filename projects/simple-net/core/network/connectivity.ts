@@ -1,0 +1,89 @@
+import { Injectable, inject, signal, untracked, type Signal } from '@angular/core';
+import { Subject } from 'rxjs';
+import { Clock } from '../base/clock';
+import { Host } from '../base/host';
+import { PAGE } from '../base/page';
+
+const FIRST_PROBE_MS = 2000;
+const MAX_PROBE_MS = 30_000;
+
+/** Whether the app's servers answer. The browser's own word misses a link that only looks alive. */
+@Injectable({ providedIn: 'root' })
+export class Connectivity {
+  /** The browser has a connection again, or a server answers again. Silent where there is no page. */
+  readonly reconnections = new Subject<void>();
+
+  readonly #host = inject(Host);
+  readonly #clock = inject(Clock);
+  readonly #page = inject(PAGE);
+  readonly #online = signal(!(this.#page && this.#host.isOffline));
+  /** When each origin's last byte came, as from `performance.now()`. */
+  readonly #heardAt = new Map<string, number>();
+  readonly #probes = new Set<() => void>();
+  #silentOrigin: string | undefined;
+  #probeDelayMs = FIRST_PROBE_MS;
+  #cancelProbe: (() => void) | undefined;
+
+  readonly online: Signal<boolean> = this.#online.asReadonly();
+
+  constructor() {
+    this.#host.listen(this.#page, 'offline', () => this.#set(false));
+    this.#host.listen(this.#page, 'online', () => {
+      this.#set(true);
+      this.reconnections.next();
+    });
+    this.#host.onDestroy(() => this.#cancelProbe?.());
+  }
+
+  /** `online`, without becoming a dependency of whoever asks. */
+  get isOnline(): boolean {
+    return untracked(this.#online);
+  }
+
+  heardAt(origin: string): number {
+    return this.#heardAt.get(origin) ?? -Infinity;
+  }
+
+  /** Headers of any status, or bytes of a body, have come from an origin. */
+  noteBytes(origin: string): void {
+    this.#heardAt.set(origin, performance.now());
+    // While only other origins answer, the probes go on slowing down.
+    if (origin === this.#silentOrigin) this.#probeDelayMs = FIRST_PROBE_MS;
+    if (this.isOnline || this.#host.isOffline) return;
+    this.#set(true);
+    if (this.#page) this.#host.soon(() => this.#host.isDestroyed || this.reconnections.next());
+  }
+
+  /** A request that left at `sentAt` has had no answer. That counts if nothing else has come either. */
+  noteSilence(origin: string, sentAt: number): void {
+    if (this.heardAt(origin) >= sentAt) return;
+    this.#silentOrigin = origin;
+    this.#set(false);
+  }
+
+  /**
+   * Offers a read that may be tried again while `online` is false, to find out when it no longer is.
+   * The latest offer is used. Returns the function that withdraws it.
+   */
+  offerProbe(probe: () => void): () => void {
+    this.#probes.add(probe);
+    return () => this.#probes.delete(probe);
+  }
+
+  #set(online: boolean): void {
+    if (online === this.isOnline) return;
+    untracked(() => this.#online.set(online));
+    this.#cancelProbe?.();
+    if (!online && this.#page) this.#probeLater();
+  }
+
+  #probeLater(): void {
+    this.#cancelProbe = this.#clock.later(this.#probeDelayMs, () => {
+      this.#probeDelayMs = Math.min(2 * this.#probeDelayMs, MAX_PROBE_MS);
+      this.#probeLater();
+      // A browser that knows that it is offline also says when that ends.
+      if (this.#page!.document.visibilityState !== 'hidden' && !this.#host.isOffline)
+        [...this.#probes].pop()?.();
+    });
+  }
+}

@@ -1,0 +1,16 @@
+export { CallEvents, type CallTrace, type CallView } from './calls/call-events';
+export { CallRegistry } from './calls/call-registry';
+export { toResponse } from './calls/recipient';
+export {
+  asksServer,
+  type CallHandle,
+  type Entrance,
+  type Receiver,
+  type Transport,
+} from './entrance';
+export { warnOnce } from './mistakes';
+export { Pipeline } from './pipeline';
+export { RequestQueue } from './request-queue';
+export { ResponseCache } from './response-cache';
+export { invalidationAfter } from './writes/write-invalidation';
+export { Writes } from './writes/writes';

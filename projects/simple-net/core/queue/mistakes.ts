@@ -1,0 +1,57 @@
+// Mistakes that nothing else would show. Only a development build calls this.
+import { CONFIG_OPTIONS, type SimpleNetConfig } from '../base/settings';
+import type { NetRequest } from '../request/net-request';
+import { TEXT, findUnknown } from '../request/option-rules';
+import type { PreparedRequest } from '../request/prepared-request';
+import { HANDLING_OPTIONS, REQUEST_OPTIONS } from '../request/request-options';
+
+/** What each app has been told. An app is known by its configuration. */
+const warnings = /* @__PURE__ */ new WeakMap<SimpleNetConfig, Set<string>>();
+
+export function warnOnce(config: SimpleNetConfig, message: string): void {
+  const given = warnings.get(config) ?? new Set();
+  if (!given.has(message)) console.warn(`simple-net: ${message}`);
+  warnings.set(config, given.add(message));
+}
+
+export function warnOfConfig(config: SimpleNetConfig): void {
+  const unknown = [
+    ...findUnknown(config, CONFIG_OPTIONS),
+    ...(config.rules ?? []).flatMap((rule, index) =>
+      findUnknown(rule, { ...HANDLING_OPTIONS, match: TEXT }, `rules[${index}].`),
+    ),
+  ];
+  for (const name of unknown) warnOnce(config, `provideSimpleNet has no option ${name}.`);
+  if (config.rules?.some(({ cache }) => cache)) warnOfNoScope(config);
+}
+
+/** `own` is what the call gave, without the app's rules. */
+export function warnOfMistakes(
+  own: NetRequest,
+  request: PreparedRequest,
+  config: SimpleNetConfig,
+): void {
+  for (const name of findUnknown(own, REQUEST_OPTIONS))
+    warnOnce(config, `a request has no option ${name}.`);
+  // A write's `cache.key` names the entry that it invalidates. A GraphQL mutation may share a query's options.
+  const hasCacheOptions = Object.entries(own.cache || {}).some(
+    ([name, value]) => name !== 'key' && value !== undefined,
+  );
+  if (request.isRead) {
+    if (request.hasOwnTtl && own.scoped !== false) warnOfNoScope(config);
+  } else if (hasCacheOptions && !own.query) {
+    warnOnce(
+      config,
+      'cache options do nothing on a write. For a POST that only reads, add query: true.',
+    );
+  }
+}
+
+function warnOfNoScope(config: SimpleNetConfig): void {
+  if (config.scope) return;
+  warnOnce(
+    config,
+    "a ttl or a caching rule may show one user's response to the next, since no scope is " +
+      'configured. Give provideSimpleNet a scope, or scope: () => null if nobody signs in.',
+  );
+}

@@ -1,0 +1,57 @@
+import { Injectable, inject } from '@angular/core';
+import { Scope } from '../base/scope';
+import type { PreparedRequest } from '../request/prepared-request';
+import type { Call } from './calls/call';
+import { CallRegistry } from './calls/call-registry';
+
+/**
+ * What a change of user does to the calls under way. `scope` need not be a signal, so nothing announces
+ * a change: whoever goes on with a call after a wait calls `catchUp` first.
+ */
+@Injectable({ providedIn: 'root' })
+export class Users {
+  readonly #scope = inject(Scope);
+  readonly #calls = inject(CallRegistry);
+  #user: string | null = null;
+
+  /** For a new request, which fails if the app's `scope` throws. */
+  check(): void {
+    this.catchUp(this.#scope.watch());
+  }
+
+  /** Whom a request is made for. */
+  ownerOf(request: PreparedRequest): string | null {
+    return isForEveryone(request) ? null : this.#user;
+  }
+
+  /** A former user's reads end with no value. Reads made before anyone signed in start again. */
+  catchUp(user = this.#scope.current): void {
+    if (user === this.#user) return;
+    this.#user = user;
+    for (const call of [...this.#calls.all]) {
+      if (!call.request.isRead || call.user === this.ownerOf(call.request)) continue;
+      if (call.user !== null) call.cancel();
+      else if (!call.isAnswered) call.restart();
+    }
+  }
+
+  /** One user's write must not go out with the next user's credentials. */
+  checkBeforeSending(call: Call | undefined): void {
+    this.catchUp();
+    if (call && !call.request.isRead && this.#user !== null && this.#isFormer(call))
+      call.fail({ kind: 'auth', reason: 'another user signed in before it was sent' });
+  }
+
+  /** The user may have changed while `parse` ran, or in another caller's subscriber. */
+  mayDeliver(call: Call): boolean {
+    return !call.request.isRead || !this.#isFormer(call);
+  }
+
+  #isFormer({ user }: Call): boolean {
+    return user !== null && user !== this.#scope.current;
+  }
+}
+
+function isForEveryone({ isRead, options }: PreparedRequest): boolean {
+  return isRead && options.scoped === false;
+}

@@ -1,0 +1,1 @@
+export { provideSimpleNet } from './provide-simple-net';

@@ -1,0 +1,48 @@
+import type { Observable, Subscription } from 'rxjs';
+import type { Priority, Stored } from 'simple-net/core';
+import type { Decoded } from '../decoding/decoder';
+import type { TargetSize } from '../decoding/target-size';
+import type { LoadedImage } from '../image-options';
+import type { ImageRequest } from './image-request';
+
+/** One picture at one size, as a job asks the sources for it. */
+export interface Order {
+  readonly request: ImageRequest;
+  readonly target: TargetSize | undefined;
+  /** Ends if the order fails or is given up. Otherwise it becomes the picture's lifetime. */
+  readonly work: Subscription;
+  readonly priority: Observable<Priority> & { readonly value: Priority };
+  /** Some of its bytes have arrived. */
+  onProgress(): void;
+  /** As in `Decoding`. */
+  isUrgent(): boolean;
+  showOriginal(original: Original, lifetime: Subscription): Promise<void>;
+}
+
+/** A picture before it is scaled. */
+export type Original = Decoded & Pick<LoadedImage, 'source'>;
+
+/** What a source answers an order with. */
+export interface Obtained extends Original {
+  /** The URLs and tags whose invalidation makes it out of date. */
+  readonly labels: readonly string[];
+  /** Missing if the picture may not be used again. */
+  readonly stored: Stored | undefined;
+}
+
+/** A decoded picture in memory. */
+export interface Picture extends Obtained, Pick<ImageRequest, 'key' | 'askedWidth'> {
+  /** Empty unless it is a scaled copy. */
+  readonly copyName: string;
+  /** Ending it revokes the object URL. */
+  readonly lifetime: Subscription;
+}
+
+/** Whether `images.loader` got a picture as wide as it asked for, so that a wider one may exist. */
+export function isSizedByLoader({ askedWidth = Infinity, copy, image }: Picture): boolean {
+  return (copy?.original ?? image).width >= askedWidth;
+}
+
+export function toLoadedImage(image: HTMLImageElement, source: LoadedImage['source']): LoadedImage {
+  return { src: image.src, width: image.naturalWidth, height: image.naturalHeight, source };
+}

@@ -1,0 +1,142 @@
+import { Injectable, inject } from '@angular/core';
+import { EMPTY, Observable, catchError, concatMap, defer, map, throwError } from 'rxjs';
+import {
+  Scope,
+  type CacheQuery,
+  type Entry,
+  type NetError,
+  type NetResponse,
+} from 'simple-net/core';
+import { DerivedCopies, noteOf, type FoundCopy } from './derived-copies';
+import { PipelineView } from './pipeline-view';
+import { Decoder, type Decoded } from '../decoding/decoder';
+import { copyNameOf, type Dimensions } from '../decoding/target-size';
+import type { Obtained, Order } from '../loading/picture';
+import { pictureFreshness } from '../loading/picture-freshness';
+import { Downloads, type Route } from './downloads';
+
+/** Nothing stands for bytes that the page's Content Security Policy does not let it show. */
+type Result = Observable<Obtained | undefined>;
+
+/** An order, and the way that it takes. */
+interface Errand {
+  readonly order: Order;
+  readonly route: Route;
+  readonly mayRetry: () => boolean;
+  /** Finds the original in the cache. Missing if the request passes the cache by. */
+  readonly query: CacheQuery | undefined;
+}
+
+/** Gets a picture by way of the cache: its stored copy, or else its original, of which it stores a copy. */
+@Injectable({ providedIn: 'root' })
+export class CachedPictures {
+  readonly #scope = inject(Scope);
+  readonly #view = inject(PipelineView);
+  readonly #copies = inject(DerivedCopies);
+  readonly #downloads = inject(Downloads);
+  readonly #decoder = inject(Decoder);
+
+  load(order: Order, route: Route, mayRetry: () => boolean): Result {
+    const { request, target } = order;
+    const query = this.#view.queryFor(request, request.scope, route);
+    const errand = { order, route, mayRetry, query };
+    if (!query || !target) return this.#fromOriginal(errand);
+
+    const original = defer(() => this.#fromOriginal(errand)).pipe(
+      // With no connection, a stale copy may stand in although its original has been evicted.
+      catchError((error: NetError) => {
+        const entry = this.#copies.standIn(query, copyNameOf(target), error.kind);
+        const failure = throwError(() => error);
+        return entry ? this.#fromCopy({ entry, source: 'memory' }, errand, failure) : failure;
+      }),
+    );
+    return this.#findCopy(order, query).pipe(
+      concatMap((copy) => {
+        if (request.scope !== null && request.scope !== this.#scope.current) return EMPTY;
+        if (!copy || !this.#copies.isUsable(copy, query)) return original;
+        const fromCopy = this.#fromCopy(copy, errand, original);
+        if (isComplete(copy.entry, order)) return fromCopy;
+        // A complete copy is made in its place if that costs no download.
+        return this.#fromOriginal(cacheOnly(errand)).pipe(catchError(() => fromCopy));
+      }),
+    );
+  }
+
+  #findCopy({ target, priority }: Order, query: CacheQuery): Observable<FoundCopy | undefined> {
+    return new Observable((subscriber) => {
+      const search = this.#copies.find(query, copyNameOf(target), priority.value, (copy) => {
+        subscriber.next(copy);
+        subscriber.complete();
+      });
+      subscriber.add(priority.subscribe((next) => search?.setPriority(next)));
+      return () => search?.leave();
+    });
+  }
+
+  #fromCopy(copy: FoundCopy, { order, query }: Errand, ifDamaged: Result): Result {
+    const { entry, source } = copy;
+    const stored = pictureFreshness(entry.answer, entry, query);
+    return defer(() => {
+      this.#copies.use(copy, query!, order.request);
+      return this.#decodeCopy(entry, order);
+    }).pipe(
+      map((decoded) => decoded && { ...decoded, source, stored, labels: entry.labels }),
+      catchError(() => ifDamaged),
+    );
+  }
+
+  #fromOriginal({ order, route, mayRetry, query }: Errand): Result {
+    const { request, target, work } = order;
+    const name = copyNameOf(target);
+    const { epoch } = this.#view;
+    const decode = (body: Blob | null, response: NetResponse): Promise<Decoded | undefined> => {
+      const confirmed = query && target && this.#copies.confirmedBy(query, name, response);
+      if (confirmed && isComplete(confirmed, order)) return this.#decodeCopy(confirmed, order);
+      return this.#decoder.fromBytes(body, {
+        work,
+        target,
+        fragment: request.fragment,
+        isUrgent: () => order.isUrgent(),
+        showOriginal: (original, lifetime) =>
+          order.showOriginal({ ...original, source: response.source }, lifetime),
+      });
+    };
+    return this.#downloads.get(order, route, mayRetry, decode).pipe(
+      map(({ response: { body: decoded, source }, answer, entry }) => {
+        const copy = decoded?.copy;
+        if (copy && entry) this.#copies.put(entry, name, copy.body, toNote(copy.original), epoch);
+        const stored = pictureFreshness(answer, entry, query);
+        return decoded && { ...decoded, source, stored, labels: entry?.labels ?? request.labels };
+      }),
+    );
+  }
+
+  async #decodeCopy(entry: Entry, { work }: Order): Promise<Decoded | undefined> {
+    const body = entry.answer.body as Blob;
+    const decoded = await this.#decoder.fromBytes(body, { work, fragment: '' });
+    return decoded && { ...decoded, copy: { body, original: originalSizeOf(entry) } };
+  }
+}
+
+/** A copy for a box needs its original's size to be laid out like it. Version 0.1 did not note that. */
+function isComplete(copy: Entry, { target }: Order): boolean {
+  return target?.[0] === 'fit' || !!originalSizeOf(copy);
+}
+
+function cacheOnly(errand: Errand): Errand {
+  const { request } = errand.order;
+  const options = {
+    ...request.options,
+    cache: { ...request.options.cache, mode: 'cache-only' as const },
+  };
+  return { ...errand, order: { ...errand.order, request: { ...request, options } } };
+}
+
+function toNote(original: Dimensions | undefined): string {
+  return original ? `${original.width}x${original.height}` : '';
+}
+
+function originalSizeOf(copy: Entry): Dimensions | undefined {
+  const [width, height] = (noteOf(copy) ?? '').split('x').map(Number);
+  return width > 0 && height > 0 ? { width, height } : undefined;
+}

@@ -1,0 +1,143 @@
+import { HttpBackend, HttpEventType, HttpRequest, HttpXhrBackend } from '@angular/common/http';
+import { Injectable, inject } from '@angular/core';
+import { Observable, catchError, throwError } from 'rxjs';
+import {
+  CONFIG,
+  HttpBackendStack,
+  HttpStack,
+  MIB,
+  Pipeline,
+  isSuccess,
+  resolveUrl,
+  withoutQuery,
+  type Answer,
+  type Transport,
+  type Entry,
+  type NetError,
+  type NetRequest,
+  type NetResponse,
+  type Receiver,
+} from 'simple-net/core';
+import type { ImageRequest } from '../loading/image-request';
+import type { Order } from '../loading/picture';
+import { Origins } from './origins';
+
+/** Through the app's interceptors, or past them. */
+export type Route = 'stack' | 'backend';
+
+/** A response whose body has been decoded, and what the cache holds for it. */
+export interface Download<T> {
+  readonly response: NetResponse<T>;
+  readonly answer: Answer;
+  readonly entry: Entry | undefined;
+}
+
+/** What an `<img>` accepts besides AVIF, which a few of the supported browsers lack. */
+const ACCEPT = 'image/webp,image/apng,image/svg+xml,image/*,*/*;q=0.8';
+
+/** Asks the queue for a picture's bytes, with the request that an `<img>` would make. */
+@Injectable({ providedIn: 'root' })
+export class Downloads {
+  readonly #pipeline = inject(Pipeline);
+  readonly #origins = inject(Origins);
+  readonly #maxBytes = inject(CONFIG).maxResponseBytes ?? 64 * MIB;
+  readonly #stacks = { stack: inject(HttpStack), backend: inject(HttpBackendStack) };
+  readonly #diverted = new WeakSet<NetError>();
+  #offersAvif = true;
+
+  /** XHR always sends a `Referer`. */
+  readonly honoursReferrerPolicy = !(inject(HttpBackend) instanceof HttpXhrBackend);
+
+  /** `decode` runs as the request's `parse`, so the cache drops a body that it rejects. */
+  get<T>(
+    order: Order,
+    route: Route,
+    mayRetry: () => boolean,
+    decode: (body: Blob | null, response: NetResponse) => Promise<T>,
+  ): Observable<Download<T>> {
+    const { request, priority } = order;
+    const offersAvif = this.#offersAvif;
+    const download = new Observable<Download<T>>((subscriber) => {
+      const options: NetRequest<T> = {
+        ...request.options,
+        priority: priority.value,
+        maxResponseBytes: this.#maxBytes,
+        transferCache: false,
+        parse: (body, response) => decode(body as Blob | null, response),
+      };
+      const receiver: Receiver<T> = {
+        event: (event) => {
+          if (event.type === HttpEventType.ResponseHeader) this.#noteAnswer(request, event.status);
+          if (event.type !== HttpEventType.Sent) order.onProgress();
+        },
+        next: (response, answer, entry) => {
+          this.#origins.noteDownload(request.origin);
+          subscriber.next({ response, answer, entry });
+        },
+        complete: () => subscriber.complete(),
+        error: (error, answer) => {
+          if (route === 'stack' && wentElsewhere(request, error, answer)) this.#diverted.add(error);
+          subscriber.error(error);
+        },
+      };
+      const entrance = {
+        transport: { ...this.#transport(request, route, offersAvif), mayRetry },
+        ignoresRules: true,
+        isBackground: true,
+      };
+      const call = this.#pipeline.start(options, receiver, entrance);
+      subscriber.add(priority.subscribe((next) => call?.isOver || call?.setPriority(next)));
+      return () => call?.leave();
+    });
+    return download.pipe(
+      catchError((error: NetError) => {
+        if (!offersAvif || !this.#isUnreadableAvif(request, error)) return throwError(() => error);
+        this.#offersAvif = false;
+        return this.get(order, route, mayRetry, decode);
+      }),
+    );
+  }
+
+  /** Whether a download failed at another address than its own, where an interceptor had sent it. */
+  wasDiverted(error: NetError): boolean {
+    return this.#diverted.has(error);
+  }
+
+  #transport({ url, attributes }: ImageRequest, route: Route, offersAvif: boolean): Transport {
+    const Accept = offersAvif ? `image/avif,${ACCEPT}` : ACCEPT;
+    const referrerPolicy = this.honoursReferrerPolicy && attributes.referrerPolicy;
+    return {
+      name: route,
+      // Added below the cache: as one of the request's own headers, it would split stored entries.
+      stack: {
+        performRequest: (http) =>
+          this.#stacks[route].performRequest(
+            http.headers.has('accept') ? http : http.clone({ setHeaders: { Accept } }),
+          ),
+      },
+      template: referrerPolicy
+        ? new HttpRequest('GET', url, { referrerPolicy: referrerPolicy as ReferrerPolicy })
+        : undefined,
+    };
+  }
+
+  /** Any answer that can be read shows that an origin sends CORS headers. */
+  #noteAnswer({ origin }: ImageRequest, status: number): void {
+    // Angular's service worker makes up a 504 when a fetch fails, as it does without CORS.
+    const isNews = isSuccess(status) || (status !== 504 && !this.#origins.accessTo(origin));
+    if (status && isNews) this.#origins.learn(origin, 'readable');
+  }
+
+  /** Whether the server may have picked AVIF because it was offered, and the browser cannot show it. */
+  #isUnreadableAvif({ origin }: ImageRequest, { kind, headers }: NetError): boolean {
+    // Another origin's `Vary` is hidden.
+    const mayVary = !this.#origins.isTrusted(origin) || /accept/i.test(headers?.get('vary') ?? '');
+    return kind === 'parse' && mayVary && headers?.get('content-type') === 'image/avif';
+  }
+}
+
+function wentElsewhere(request: ImageRequest, error: NetError, answer?: Answer): boolean {
+  const sentTo = answer ? !answer.redirected && answer.url : (error.cause as { url?: string })?.url;
+  const absolute = sentTo && (resolveUrl(sentTo, request.url)?.href ?? sentTo);
+  return !!absolute && withoutQuery(absolute) !== withoutQuery(request.url);
+}

@@ -1,0 +1,66 @@
+import { HttpParams } from '@angular/common/http';
+import { sha256, type NetRequest } from 'simple-net/core';
+import { requestKey } from 'simple-net/readers';
+
+/** How a page's request differs from the first page's. */
+export interface PageChanges {
+  /** Each replaces the first request's parameter of that name. */
+  params?: NetRequest['params'];
+  /** Each field replaces the first body's of that name, where both are plain objects. */
+  body?: unknown;
+}
+
+/** The way to one page of a list. */
+export interface Step {
+  /** Equal for steps to the same page. */
+  readonly key: string;
+  readonly to: string | PageChanges;
+}
+
+export const FIRST_STEP: Step = { key: '', to: {} };
+
+export function stepTo(to: string | PageChanges): Step {
+  return { key: requestKey([to]), to };
+}
+
+/** The request for a page. All but its address is as in the first page's. */
+export function requestFor({ key, to }: Step, first: NetRequest): NetRequest {
+  if (!key) return first;
+  const request = { ...first };
+  // One key for all pages would make them one entry.
+  if (first.cache && first.cache.key)
+    request.cache = { ...first.cache, key: `${first.cache.key} ${sha256(key)}` };
+  if (typeof to === 'string') return { ...request, url: to, params: undefined };
+
+  if (to.body !== undefined)
+    request.body =
+      isPlain(first.body) && isPlain(to.body) ? { ...first.body, ...to.body } : to.body;
+  if (to.params) {
+    const changes = toHttpParams(to.params);
+    request.url = withoutParams(first.url, changes.keys());
+    request.params = changes
+      .keys()
+      .reduce(
+        (params, name) => params.delete(name).appendAll({ [name]: changes.getAll(name)! }),
+        toHttpParams(first.params),
+      );
+  }
+  return request;
+}
+
+function toHttpParams(params: NetRequest['params']): HttpParams {
+  return params instanceof HttpParams ? params : new HttpParams({ fromObject: params });
+}
+
+/** The rest of the query stays exactly as it was written. */
+function withoutParams(url: string, names: readonly string[]): string {
+  const [, path, query] = /^([^?#]*)\??([^#]*)/.exec(url)!;
+  const kept = query
+    .split('&')
+    .filter((part) => part && !names.some((name) => new URLSearchParams(part).has(name)));
+  return kept.length ? `${path}?${kept.join('&')}` : path;
+}
+
+function isPlain(value: unknown): value is object {
+  return !!value && Object.getPrototypeOf(value) === Object.prototype;
+}

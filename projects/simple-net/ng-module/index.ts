@@ -1,0 +1,1 @@
+export { SimpleNetModule } from './simple-net-module';

@@ -1,0 +1,2 @@
+export type { PendingWrite } from './pending-write';
+export { PendingWrites, type Pending } from './pending-writes';

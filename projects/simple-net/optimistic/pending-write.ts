@@ -1,0 +1,18 @@
+import type { NetError } from 'simple-net/core';
+
+/** A write that the server's responses may not show yet. */
+export interface PendingWrite {
+  readonly id: string;
+  /** In upper case. */
+  readonly method: string;
+  /** As the caller wrote it, with `params`. */
+  readonly url: string;
+  /** As it was when the write was made, or `null`. */
+  readonly body: unknown;
+  /** The app's own note on it. */
+  readonly meta: unknown;
+  /** `sent` has been accepted, and only `optimistic` sees it. Only the outbox keeps a `failed` one. */
+  readonly state: 'waiting' | 'sending' | 'sent' | 'failed';
+  /** Why the outbox's last attempt at it failed. */
+  readonly error?: NetError;
+}

@@ -1,0 +1,41 @@
+import {
+  inject,
+  makeEnvironmentProviders,
+  provideAppInitializer,
+  provideEnvironmentInitializer,
+  InjectionToken,
+  type EnvironmentProviders,
+} from '@angular/core';
+import { FUNCTION, findProblem, findUnknown } from 'simple-net/core';
+import { awaitStoredWrites } from './first-load';
+import { Outbox } from './outbox';
+import { OUTBOX_OPTIONS, type OutboxOptions } from './outbox-options';
+
+/** Finds the outbox without starting it, and without adding it to an app that has none. */
+export const RUNNING_OUTBOX = /* @__PURE__ */ new InjectionToken<Outbox>('RunningOutbox');
+
+const ROOT_OPTIONS = /* @__PURE__ */ new InjectionToken('RootOutboxOptions', {
+  factory: () => inject(OUTBOX_OPTIONS, { optional: true }),
+});
+
+/** Starts the outbox with the app, so that what an earlier visit left behind goes out. For the root providers. */
+export function provideOutbox(options: OutboxOptions = {}): EnvironmentProviders {
+  const rules = { idempotencyHeaders: FUNCTION };
+  const problem =
+    findProblem(options, rules) ??
+    findUnknown(options, rules).map((name) => `${name} is no option`)[0];
+  if (problem) throw new Error(`provideOutbox: ${problem}`);
+  return makeEnvironmentProviders([
+    { provide: OUTBOX_OPTIONS, useValue: options },
+    { provide: RUNNING_OUTBOX, useExisting: Outbox },
+    provideAppInitializer(() => (inject(Outbox), awaitStoredWrites())),
+    ngDevMode ? provideEnvironmentInitializer(assertRoot) : [],
+  ]);
+}
+
+function assertRoot(): void {
+  if (inject(ROOT_OPTIONS) === inject(OUTBOX_OPTIONS)) return;
+  throw new Error(
+    "provideOutbox: an app has one outbox, so move this from the route or lazy module to the app's root providers.",
+  );
+}

@@ -1,0 +1,78 @@
+import { statusFailure, toNetError, type Answer } from '../core/request/answer';
+import { NetError } from '../core/request/net-error';
+import { NO_SETBACK, setbackAfter, type Miss } from './verdict';
+
+const ONLINE = { wasOffline: false, hasKey: true };
+const UNANSWERED: Miss = { ...ONLINE, error: new NetError('network', 'none', { url: '/' }) };
+const THROWN: Miss = { ...ONLINE, error: new NetError('invalid', 'no token', { url: '/' }) };
+
+function answered(status: number, headers = {}): Miss {
+  const answer = { status, headers, body: null, form: 'tree', responseTime: 0 } as Answer;
+  return { ...ONLINE, answer, error: toNetError(statusFailure(answer), { url: '/' }, 1) };
+}
+
+/** The wait after each of these misses in a row. */
+function waitsAfter(...misses: Miss[]) {
+  let setback = NO_SETBACK;
+  let responseTime = 0;
+  return misses.map((miss) => {
+    const answer = miss.answer && { ...miss.answer, responseTime };
+    setback = setbackAfter({ ...miss, answer }, setback, 0.5);
+    responseTime += Number(setback.wait) || 0;
+    return setback.wait;
+  });
+}
+const times = (count: number, miss: Miss) => Array<Miss>(count).fill(miss);
+
+describe('what becomes of a write in the outbox', () => {
+  it('follows the status', () => {
+    const waitAfter = (status: number) => waitsAfter(answered(status))[0];
+    expect([408, 429, 500, 503].map(waitAfter)).toEqual([1000, 1000, 1000, 1000]);
+    expect(waitAfter(401)).toBe('paused');
+    expect(new Set([304, 400, 403, 404, 413, 422].map(waitAfter))).toEqual(new Set(['failed']));
+  });
+
+  it('never gives up for lack of an answer, and asks at least twice a minute', () => {
+    const waits = waitsAfter(...times(2000, UNANSWERED));
+    expect(waits.slice(0, 6)).toEqual([1000, 2000, 4000, 8000, 16_000, 30_000]);
+    expect(waits.at(-1)).toBe(30_000);
+  });
+
+  it('gives up only after ten deferrals in a row', () => {
+    const nine = times(9, answered(503));
+    expect(waitsAfter(...nine, answered(429)).slice(-2)).toEqual([256_000, 'failed']);
+    expect(waitsAfter(...nine, UNANSWERED, ...nine)).not.toContain('failed');
+  });
+
+  it("counts an interceptor's throw as a deferral, unless the browser is offline", () => {
+    expect(waitsAfter(...times(10, THROWN)).at(-1)).toBe('failed');
+    expect(waitsAfter(...times(20, { ...THROWN, wasOffline: true }))).not.toContain('failed');
+  });
+
+  it('obeys a Retry-After, for up to an hour', () => {
+    const waitFor = (seconds: string) => waitsAfter(answered(429, { 'retry-after': seconds }))[0];
+    expect(['0', '90', '86400', 'soon'].map(waitFor)).toEqual([1000, 90_000, 3_600_000, 1000]);
+  });
+
+  it('waits out a key that may be in progress, and briefly where no attempt is in doubt', () => {
+    const conflicts = times(3, answered(409));
+    expect(waitsAfter(...conflicts)).toEqual([1000, 2000, 'failed']);
+    expect(waitsAfter({ ...UNANSWERED, wasOffline: true }, ...conflicts).at(-1)).toBe('failed');
+    expect(waitsAfter(...times(2, answered(429)), answered(409)).at(-1)).toBe(4000);
+    expect(waitsAfter(UNANSWERED, ...conflicts).at(-1)).toBe(4000);
+    expect(waitsAfter(answered(504), ...conflicts).at(-1)).toBe(8000);
+  });
+
+  it('gives a key its time however quickly the attempts follow each other', () => {
+    const hurried = times(5, answered(409)).reduce(
+      (before, miss) => setbackAfter(miss, before, 0.5),
+      NO_SETBACK,
+    );
+    expect(hurried.wait).toBe(16_000);
+  });
+
+  it('takes a 409 to a write with no key for a conflict, unless it has a Retry-After', () => {
+    expect(waitsAfter(UNANSWERED, { ...answered(409), hasKey: false })[1]).toBe('failed');
+    expect(waitsAfter({ ...answered(409, { 'retry-after': '1' }), hasKey: false })).toEqual([1000]);
+  });
+});

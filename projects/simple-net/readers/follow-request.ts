@@ -1,0 +1,178 @@
+import {
+  DestroyRef,
+  computed,
+  effect,
+  linkedSignal,
+  signal,
+  untracked,
+  type Injector,
+  type Signal,
+} from '@angular/core';
+import {
+  HttpCache,
+  NetError,
+  Scope,
+  copyOptions,
+  isEverything,
+  messageOf,
+  type NetRequest,
+} from 'simple-net/core';
+import type { LiveOptions } from './live-options';
+import { IDLE, isLoading, type Load, type LoadState } from './load';
+import { PageEvents } from './page-events';
+import { startPolling } from './polling';
+import { requestKey } from './request-key';
+
+/** The members that `NetResource` and `NetList` share. */
+export interface LiveSignals {
+  readonly status: Signal<LoadState<unknown>['status']>;
+  readonly error: Signal<NetError | undefined>;
+  /** True while the status is `loading` or `reloading`. */
+  readonly isLoading: Signal<boolean>;
+  /** True while what is shown may be out of date: expired, invalidated or another request's. */
+  readonly stale: Signal<boolean>;
+  /** Asks the server again, and keeps what is shown meanwhile. False if there is nothing to load. */
+  reload(): boolean;
+}
+
+export interface Following<T, L> {
+  readonly signals: LiveSignals;
+  /** The load's state, with the former load's value where `keepPrevious` asks for it. */
+  readonly state: Signal<LoadState<T>>;
+  readonly load: Signal<L | undefined>;
+  /** The load to act on. It notices a change of user even where `scope` reads no signal. */
+  currentLoad(): L | undefined;
+}
+
+/** What the app's function asks for, or why it could not say. Neither, for nothing to load. */
+interface Target {
+  readonly request?: NetRequest;
+  readonly key?: string;
+  readonly error?: NetError;
+}
+
+/**
+ * Keeps one load going for what `source` returns. It makes a new one when the request or the user
+ * changes and after `clear()`, and tells the one it has about invalidations, page events and polls.
+ */
+export function followRequest<T, L extends Load<LoadState<T>>>(
+  caller: string,
+  injector: Injector,
+  source: () => string | NetRequest | undefined,
+  options: LiveOptions,
+  createLoad: (request: NetRequest, key: string) => L,
+): Following<T, L> {
+  const scope = injector.get(Scope);
+  const wanted = computed(source);
+  const user = computed(scope.watch);
+  const target = computed((): Target => {
+    try {
+      user();
+      const given = wanted();
+      if (given === undefined) return {};
+      const request = typeof given === 'string' ? { url: given } : copyOptions(given);
+      return { request, key: requestKey(request) };
+    } catch (cause) {
+      const details = { method: caller, url: 'request', cause };
+      return { error: new NetError('invalid', messageOf(cause), details) };
+    }
+  });
+
+  const isAlive = signal(true);
+  const restarts = signal(0);
+  let running: { load: L; key: string } | undefined;
+  /** A new object for each user and after each `clear()`. No value passes from one to the next. */
+  let era: { user?: string | null } = {};
+
+  const end = (): void => {
+    if (running?.load.belongsTo(scope.current)) running.load.leave();
+    else running?.load.stop();
+    running = undefined;
+  };
+  const restart = (): void => {
+    running?.load.stop();
+    running = undefined;
+    era = {};
+    untracked(() => restarts.update((count) => count + 1));
+  };
+
+  // The load starts in a computed and not in the effect. So a memory hit is there for the first
+  // read, and the value of a former request or user is gone before any effect runs.
+  const load = computed(() => {
+    restarts();
+    const { request, key } = isAlive() ? target() : ({} as Target);
+    return untracked(() => {
+      if (era.user !== scope.current) era = { user: scope.current };
+      if (running?.key !== key || !running?.load.belongsTo(scope.current)) {
+        end();
+        running = request && { load: createLoad(request, key!), key: key! };
+      }
+      return running?.load;
+    });
+  });
+  const currentLoad = (): L | undefined => {
+    if (untracked(load)?.belongsTo(scope.current) === false) restart();
+    return untracked(load);
+  };
+
+  const state = linkedSignal<{ own: LoadState<T>; era: object }, LoadState<T>>({
+    source: () => {
+      const error = isAlive() ? target().error : undefined;
+      const own = load()?.state() ?? (error ? { status: 'error', error, stale: false } : IDLE);
+      return { own, era };
+    },
+    computation: ({ own, era }, previous) => {
+      const shown = options.keepPrevious && previous?.source.era === era ? previous.value : IDLE;
+      return own.status === 'loading' && 'value' in shown
+        ? { ...own, value: shown.value, sources: shown.sources, stale: true }
+        : own;
+    },
+  });
+
+  effect(
+    () => {
+      // Read here, so that `keepPrevious` has seen each value even if no template has.
+      state();
+      const [{ request }, current] = [target(), load()];
+      if (request) current?.adopt(request);
+      // Only an effect knows that a request is still wanted after an invalidation. At sign-out it
+      // is not: the user changes in the tick of the write.
+      if (current?.isDue()) currentLoad()?.refresh('due');
+    },
+    { injector },
+  );
+
+  const subscription = injector.get(HttpCache).invalidations.subscribe((invalidation) => {
+    if (isEverything(invalidation) || running?.load.belongsTo(scope.current) === false) restart();
+    else running?.load.invalidate(invalidation);
+  });
+  subscription.add(
+    injector.get(PageEvents).returns.subscribe((event) => {
+      if (!running) return;
+      if (event === 'online') currentLoad()?.refresh('reconnection');
+      if (options.refreshOn?.includes(event)) currentLoad()?.refresh('expiry');
+    }),
+  );
+  if (options.refreshEvery)
+    startPolling(injector, load, options.refreshEvery, () => currentLoad()?.refresh('poll'));
+  injector.get(DestroyRef).onDestroy(() => {
+    subscription.unsubscribe();
+    untracked(() => {
+      end();
+      isAlive.set(false);
+    });
+  });
+
+  const signals: LiveSignals = {
+    status: computed(() => state().status),
+    error: computed(() => state().error),
+    isLoading: computed(() => isLoading(state())),
+    stale: computed(() => state().stale),
+    reload() {
+      const current = currentLoad();
+      current?.reload();
+      return !!current;
+    },
+  };
+  return { signals, state, load, currentLoad };
+}

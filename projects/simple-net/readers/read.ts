@@ -1,0 +1,287 @@
+import {
+  copyBody,
+  isEqual,
+  asksServer,
+  isPassing,
+  selects,
+  toHttpHeaders,
+  type Answer,
+  type CacheInvalidation,
+  type CallHandle,
+  type Entrance,
+  type Entry,
+  type NetError,
+  type NetRequest,
+  type NetResponse,
+  type Receiver,
+} from 'simple-net/core';
+
+/**
+ * Why a load asks again, and so which of its reads take part.
+ * - `due`: those that are out of date, as after an invalidation.
+ * - `expiry`: all, but a fresh stored response will do.
+ * - `reconnection`: those that the lack of a connection has left failed or stale.
+ * - `retry`: those that failed or were cancelled.
+ * - `poll`: all that are not under way. `reload`: all.
+ */
+export type Reason = 'due' | 'expiry' | 'reconnection' | 'retry' | 'poll' | 'reload';
+
+/** A response as the pipeline shares it, before any caller's `parse`. */
+export interface Original {
+  readonly answer: Answer;
+  readonly entry: Entry | undefined;
+  /** It holds every write that the server had accepted by this invalidation epoch. */
+  readonly epoch: number;
+}
+
+export interface Result extends Original {
+  readonly response: NetResponse;
+}
+
+/** `due` is out of date and yet to be asked for again. A result may stand beside any phase. */
+export type Phase = 'due' | 'loading' | 'done' | 'failed' | 'cancelled';
+
+/** What a read needs from the load that it is part of. */
+export interface ReadOwner {
+  /** How many times the load has been refreshed. */
+  readonly round: number;
+  /** The cache's invalidation epoch now. */
+  readonly epoch: number;
+  send(request: NetRequest, receiver: Receiver, entrance: Entrance): CallHandle | undefined;
+  onChange(): void;
+}
+
+/** One request that is asked again and again, with its latest result: a resource, or a list's page. */
+export class Read {
+  readonly #owner: ReadOwner;
+  #request: NetRequest;
+  #call: CallHandle | undefined;
+  #phase: Phase = 'due';
+  #result: Result | undefined;
+  #error: NetError | undefined;
+  #isStale = false;
+  #round = 0;
+  /** The latest call went to the server, or was meant to. */
+  #hasAskedServer = false;
+  /** Counts results and runs of `parse`, so that a slow `parse` cannot replace a later result. */
+  #version = 0;
+
+  constructor(owner: ReadOwner, request: NetRequest) {
+    this.#owner = owner;
+    this.#request = request;
+  }
+
+  get phase(): Phase {
+    return this.#phase;
+  }
+
+  get isBusy(): boolean {
+    return this.#phase === 'due' || this.#phase === 'loading';
+  }
+
+  get hasGivenUp(): boolean {
+    return this.#phase === 'failed' || this.#phase === 'cancelled';
+  }
+
+  get result(): Result | undefined {
+    return this.#result;
+  }
+
+  get error(): NetError | undefined {
+    return this.#error;
+  }
+
+  get isStale(): boolean {
+    return this.#isStale;
+  }
+
+  /** The owner's round in which it was last asked for. */
+  get round(): number {
+    return this.#round;
+  }
+
+  /** The latest call, which knows what the app's rules have made of the request. */
+  get call(): CallHandle | undefined {
+    return this.#call;
+  }
+
+  /** Starts a call, in place of any that is under way. */
+  start(entrance: Entrance = {}, changes?: Partial<NetRequest>): void {
+    const request = { ...this.#request, ...changes };
+    let delivered: Result | undefined;
+    const hasFormerParse = (): boolean => request.parse !== this.#request.parse;
+    const take = (result: Result): void => {
+      this.#take(result);
+      if (hasFormerParse()) this.#parse(result, result.response.source);
+    };
+    const receiver: Receiver = {
+      next: (response, answer, entry) => {
+        const epoch = response.stale && entry?.invalidated ? (entry.epoch ?? 0) : this.#owner.epoch;
+        delivered = { response, answer, entry, epoch };
+        this.#hasAskedServer ||= !isStored(delivered) || response.stale;
+        this.#isStale = response.stale;
+        // The cache may be behind what is shown: a hydrated response, for one, is never stored.
+        const shownTime = this.#result?.answer.responseTime ?? 0;
+        if (!isStored(delivered) || answer.responseTime >= shownTime) take(delivered);
+        // Only a stale response may be followed by a wait.
+        if (response.stale) this.#owner.onChange();
+      },
+      confirm: (entry) => {
+        // A 304 may bring new headers, such as a `Link` to a page that did not exist before.
+        const answer = entry?.answer ?? delivered!.answer;
+        const confirmed = {
+          headers: toHttpHeaders(answer.headers),
+          stale: false,
+          source: 'revalidated',
+        } as const;
+        this.#isStale = false;
+        take({
+          response: { ...delivered!.response, ...confirmed },
+          answer,
+          entry,
+          epoch: this.#owner.epoch,
+        });
+      },
+      complete: () => this.#enter(delivered ? 'done' : 'cancelled'),
+      error: (error) =>
+        error.kind === 'parse' && hasFormerParse() ? this.outdate() : this.fail(error),
+    };
+    this.stop();
+    this.#round = this.#owner.round;
+    this.#hasAskedServer = asksServer(entrance);
+    this.#enter('loading');
+    this.#call = this.#owner.send(request, receiver, { ...entrance, takes: 'stale-then-fresh' });
+  }
+
+  refresh(reason: Reason): void {
+    if (!this.#takesPartIn(reason)) return;
+    const asks = reason === 'due' || reason === 'expiry' ? 'cache' : 'server';
+    // The exchange under way may be older than a write that only the app knows of, and other
+    // callers may keep it alive.
+    const changes = reason === 'reload' && this.isBusy ? { coalesce: false } : undefined;
+    this.start({ asks, isBackground: reason === 'poll' }, changes);
+  }
+
+  /** Asks the server, unless it has been asked in `round` or since. Returns whether it asks. */
+  confirmSince(round: number, entrance?: Entrance): boolean {
+    if (this.#round >= round && (this.#hasAskedServer || this.#phase !== 'done')) return false;
+    this.#isStale = !!this.#result;
+    this.start({ ...entrance, asks: 'server' });
+    return true;
+  }
+
+  isSelectedBy(invalidation: CacheInvalidation): boolean {
+    const call = this.#call;
+    // Only reads: a write would invalidate its own URL and so never stop. The entry may have tags
+    // and URLs that the request does not name.
+    return (
+      !!call?.request.isRead &&
+      selects(invalidation, [...call.labels, ...(this.#result?.entry?.labels ?? [])])
+    );
+  }
+
+  outdate(): void {
+    this.stop();
+    this.#isStale = !!this.#result;
+    this.#enter('due');
+  }
+
+  /** Shows a response that was kept from earlier, as stale until a call says otherwise. */
+  restore(original: Original): void {
+    this.#isStale = true;
+    this.#parse(original, 'memory');
+  }
+
+  /** Takes over the functions of an equal request. Its `parse` may have captured other values. */
+  adopt({ parse, retry, onProgress }: NetRequest): void {
+    const isSameParse = parse === this.#request.parse;
+    this.#request = { ...this.#request, parse, retry, onProgress };
+    if (isSameParse) return;
+    if (this.#result) this.#parse(this.#result, this.#result.response.source);
+    // The body that the former one rejected has not been kept.
+    else if (this.#error?.kind === 'parse') this.outdate();
+  }
+
+  fail(error: NetError): void {
+    this.stop();
+    // A passing fault says nothing against what is on screen. A refusal does.
+    if (!isPassing(error)) this.#take(undefined);
+    this.#isStale = !!this.#result;
+    this.#enter('failed', error);
+  }
+
+  stop(): void {
+    this.#call?.leave();
+  }
+
+  #takesPartIn(reason: Reason): boolean {
+    switch (reason) {
+      case 'due':
+        return this.#phase === 'due';
+      case 'expiry':
+      case 'poll':
+        return !this.isBusy;
+      case 'reconnection': {
+        const request = this.#call?.request;
+        const hasSuffered = this.#error
+          ? isPassing(this.#error)
+          : this.#phase === 'done' && this.#isStale;
+        return hasSuffered && !!(request?.isRead || request?.options.idempotent);
+      }
+      case 'retry':
+        return this.hasGivenUp;
+      case 'reload':
+        return true;
+    }
+  }
+
+  #enter(phase: Phase, error?: NetError): void {
+    this.#phase = phase;
+    this.#error = error;
+    this.#owner.onChange();
+  }
+
+  #take(result: Result | undefined): void {
+    const shown = this.#result?.response;
+    this.#version++;
+    this.#result =
+      result && shown && isEqual(shown.body, result.response.body)
+        ? { ...result, response: { ...result.response, body: shown.body } }
+        : result;
+  }
+
+  /** Makes a result with no call. If `parse` rejects the body, a call finds out what is wrong. */
+  #parse({ answer, entry, epoch }: Original, source: NetResponse['source']): void {
+    const version = ++this.#version;
+    const { status, url, form } = answer;
+    const body = copyBody(answer.body, form);
+    const response = {
+      body,
+      status,
+      url,
+      source,
+      headers: toHttpHeaders(answer.headers),
+      stale: this.#isStale,
+    };
+    const onValue = (value: unknown): void => {
+      if (version !== this.#version) return;
+      this.#take({ response: { ...response, body: value }, answer, entry, epoch });
+      this.#owner.onChange();
+    };
+    const onThrow = (): void => {
+      if (version === this.#version) this.outdate();
+    };
+    try {
+      const value = this.#request.parse ? this.#request.parse(body, response) : body;
+      if (typeof (value as PromiseLike<unknown> | undefined)?.then !== 'function') onValue(value);
+      else Promise.resolve(value).then(onValue, onThrow);
+    } catch {
+      onThrow();
+    }
+  }
+}
+
+/** True for a copy from the cache that the server has not just confirmed. */
+export function isStored({ response }: Result): boolean {
+  return response.source === 'memory' || response.source === 'disk';
+}

@@ -1,0 +1,1 @@
+export { netResource, type NetResource, type NetResourceOptions } from './net-resource';

@@ -1,0 +1,3 @@
+import { describeViews } from '../spec-support/views';
+
+describeViews('without zone.js', []);

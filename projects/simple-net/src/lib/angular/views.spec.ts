@@ -1,3 +1,0 @@
-import { describeViews } from '../../spec-support/views';
-
-describeViews('without zone.js', []);
