@@ -1,16 +1,23 @@
-// Compiles the `ts` blocks of the README and the docs with strict templates. Each block is a whole
-// module, and may import the named blocks of its own page. Give pages as arguments to check only them.
+// Checks the relative links of the README and the docs, and compiles their `ts` blocks with strict
+// templates. Each block is a whole module, and may import the named blocks of its own page. Give
+// pages as arguments to check only them.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readSamples } from './code-samples.js';
+import { findBrokenLinks } from './page-links.js';
 
 const FOLDER = 'tmp/samples';
 const NGC = 'node_modules/@angular/compiler-cli/bundles/src/bin/ngc.js';
 
-const docs = readdirSync('docs').filter((name) => name.endsWith('.md'));
+const docs = readdirSync('docs', { recursive: true }).filter((name) => name.endsWith('.md'));
 const chosen = process.argv.slice(2);
-const pages = chosen.length ? chosen : ['README.md', ...docs.map((name) => `docs/${name}`)];
+const pages = chosen.length
+  ? chosen
+  : ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
+
+const brokenLinks = pages.flatMap(findBrokenLinks);
+for (const message of brokenLinks) console.error(message);
 
 rmSync(FOLDER, { recursive: true, force: true });
 let count = 0;
@@ -24,17 +31,19 @@ for (const page of pages) {
     count++;
   }
 }
-if (!count) throw new Error(`No ts block in ${pages.join(', ')}.`);
+if (!count && !chosen.length) throw new Error('No ts block was found in any page.');
 
-const config = {
-  extends: '../../tsconfig.json',
-  compilerOptions: { types: ['jasmine'], moduleDetection: 'force' },
-  include: ['**/*.ts'],
-  exclude: [],
-};
-writeFileSync(join(FOLDER, 'tsconfig.json'), JSON.stringify(config));
-const { status } = spawnSync(process.execPath, [NGC, '-p', FOLDER, '--noEmit'], {
-  stdio: 'inherit',
-});
-if (status === 0) console.log(`${count} samples compile.`);
-else process.exitCode = 1;
+if ((count && !compiles()) || brokenLinks.length) process.exitCode = 1;
+else console.log(`${count} samples compile, and no link is broken.`);
+
+function compiles() {
+  const config = {
+    extends: '../../tsconfig.json',
+    compilerOptions: { types: ['jasmine'], moduleDetection: 'force' },
+    include: ['**/*.ts'],
+    exclude: [],
+  };
+  writeFileSync(join(FOLDER, 'tsconfig.json'), JSON.stringify(config));
+  const ngc = spawnSync(process.execPath, [NGC, '-p', FOLDER, '--noEmit'], { stdio: 'inherit' });
+  return ngc.status === 0;
+}
