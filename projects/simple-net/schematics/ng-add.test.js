@@ -90,6 +90,11 @@ export const appConfig: ApplicationConfig = {
 `,
     );
     assert.match(files[CONFIG], /^ {6}\/\/ scope: .*\n.*\n {6}\/\/ rules: /m);
+    assert.deepEqual(files[CONFIG].match(/(?<=\/\/ )[a-z].*/g), [
+      'scope: inject(Session).userId,',
+      "rules: [{ match: '/api/', cache: { mode: 'auto' } }],",
+      "cache: { ignoreHeaders: ['Authorization'], clearOnSignOut: true },",
+    ]);
     assert.equal(warnings, '');
   });
 
@@ -191,6 +196,60 @@ describe('an NgModule app', () => {
     const { code } = await add(ngModuleApp('imports: [SimpleNetModule.forRoot({})]'));
     includes(code, `providers: [provideHttpClient(withFetch(), ${OURS})]`);
   });
+});
+
+describe('a main file that leaves the start to another', () => {
+  const app = (main, files) =>
+    standalone('', { 'src/main.ts': main, 'src/bootstrap.ts': MAIN, ...files });
+
+  for (const [main, files] of [
+    ["import('./bootstrap');"],
+    ["import('./bootstrap').catch((error) => console.error(error));"],
+    ["initFederation().then(() => import('./bootstrap.js'));"],
+    ["import './polyfills'; import './bootstrap';", { 'src/polyfills.ts': "import 'zone.js';" }],
+    [
+      "await import('./start');",
+      { 'src/start/index.ts': "import '../main'; import '../bootstrap'" },
+    ],
+  ]) {
+    test(`is followed from ${main}`, async () => {
+      const { changed, code, warnings } = await add(app(main, files));
+      assert.deepEqual(changed, [CONFIG]);
+      includes(code, `providers: [provideHttpClient(withFetch(), ${OURS}), ${SETTINGS}]`);
+      assert.equal(warnings, '');
+    });
+  }
+
+  test('is followed to an NgModule', async () => {
+    const files = ngModuleApp('bootstrap: [App]');
+    const { changed } = await add({
+      ...files,
+      'src/main.ts': "import('./bootstrap');",
+      'src/bootstrap.ts': files['src/main.ts'],
+    });
+    assert.deepEqual(changed, [MODULE]);
+  });
+
+  test('is not followed if it starts the app itself', async () => {
+    const widget = { 'src/widget.ts': 'bootstrapApplication(Widget);' };
+    const { changed } = await add(app(`${MAIN}import('./widget');`, widget));
+    assert.deepEqual(changed, [CONFIG]);
+  });
+
+  for (const [main, cause] of [
+    ["import('@shell/bootstrap');", /main file leads to no call of bootstrapApplication/],
+    [
+      "isAdmin ? import('./admin') : import('./bootstrap');",
+      /started in several places \(src\/admin.ts:1, src\/bootstrap.ts:3\)/,
+    ],
+  ]) {
+    test(`is left as it is for ${main} and the cause is named`, async () => {
+      const admin = { 'src/admin.ts': 'bootstrapApplication(Admin);' };
+      const { changed, warnings } = await add(app(main, admin));
+      assert.deepEqual(changed, []);
+      assert.match(warnings, cause);
+    });
+  }
 });
 
 describe('the backend', () => {

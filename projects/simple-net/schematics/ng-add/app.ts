@@ -1,7 +1,8 @@
 import { SchematicsException, type Tree } from '@angular-devkit/schematics';
 import { readWorkspace, type WorkspaceDefinition } from '@schematics/angular/utility';
 import { getMainFilePath } from '@schematics/angular/utility/standalone/util';
-import { findRoot, type Root } from './root';
+import type ts from 'typescript';
+import { findRoot, findStarts, type Root } from './root';
 import { Sources } from './sources';
 
 /** The application that is being set up. */
@@ -10,6 +11,8 @@ export interface App {
   angularMajor: number;
   /** Its own files, and those of the workspace's libraries. */
   sources: Sources;
+  /** The calls of `bootstrapApplication` and `bootstrapModule` that its main file leads to. */
+  starts: ts.CallExpression[];
   /** Where its root providers are, unless it starts in a way that cannot be followed. */
   root: Root | undefined;
 }
@@ -24,8 +27,9 @@ export async function readApp(tree: Tree, wanted: string | undefined): Promise<A
 
   // A builder that Angular does not know may name its main file in another way.
   const main = await getMainFilePath(tree, name).catch(() => undefined);
-  const root = main && tree.exists(main) ? findRoot(sources.file(main), sources) : undefined;
-  return { name, angularMajor: angularMajor(tree), sources, root };
+  const starts = main && tree.exists(main) ? findStarts(sources.file(main), sources) : [];
+  const root = starts.length === 1 ? findRoot(starts[0], sources) : undefined;
+  return { name, angularMajor: angularMajor(tree), sources, starts, root };
 }
 
 function chooseApp({ projects }: WorkspaceDefinition, wanted: string | undefined): string {

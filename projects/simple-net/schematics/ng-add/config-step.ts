@@ -5,16 +5,17 @@ import { findInRoot } from './root';
 import type { Outcome } from './step';
 import { isCallTo, nameOf, placeOf } from './syntax';
 
-/** docs/adopting.md explains these lines. */
+/**
+ * The recommended set-up, which docs/adopting.md explains. Only the app's developer knows who is
+ * signed in, and without that the rule could show one user's data to the next. So it is commented out.
+ */
 const START = `(() => ({
   // Who is signed in, so that users never see each other's data. If nobody signs in: () => null.
   // scope: inject(Session).userId,
-  // Show the last answer at once, also offline, then the server's. A write drops these answers.
-  // rules: [
-  //   { match: '/api/', cache: { ttl: 0, staleWhileRevalidate: 86_400_000 }, emitStale: true },
-  // ],
-  // With a scope, the cache can outlast a token refresh.
-  // cache: { ignoreHeaders: ['Authorization'] },
+  // Your API's path. Reads get the server's answer, and a stored copy on Back or with no connection.
+  // rules: [{ match: '/api/', cache: { mode: 'auto' } }],
+  // With a scope, the cache outlasts a token refresh and is emptied at sign-out.
+  // cache: { ignoreHeaders: ['Authorization'], clearOnSignOut: true },
 }))`;
 
 /** Adds `provideSimpleNet`, with a start for its settings. */

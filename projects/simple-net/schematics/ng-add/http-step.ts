@@ -60,6 +60,10 @@ export function addInterceptor(app: App, edits: Edits): Outcome {
 
 /** Why an edit might change what the app does, or leave another interceptor after ours. */
 function findObstacle(app: App, setups: ts.Node[], everySetup: ts.Node[]): string | undefined {
+  if (!app.starts.length)
+    return "The app's main file leads to no call of bootstrapApplication or bootstrapModule";
+  if (app.starts.length > 1)
+    return `The app is started in several places (${app.starts.map(placeOf).join(', ')})`;
   if (!app.root) return "The app's root providers are not in a list that can be edited";
   const [ours] = app.sources.find(/simpleNetInterceptor/, isOurs);
   if (ours) return `${placeOf(ours)} has the interceptor, but perhaps not for this whole app`;

@@ -1,7 +1,7 @@
 import ts from 'typescript';
 import type { Edits } from './edits';
 import type { Sources } from './sources';
-import { findAll, isCallTo, nameOf, ngModuleOf, propertyOf } from './syntax';
+import { findAll, isCallTo, modulesRunBy, nameOf, ngModuleOf, propertyOf } from './syntax';
 
 /**
  * What holds an app's root providers: its `ApplicationConfig`, its root module's metadata, or a
@@ -9,11 +9,29 @@ import { findAll, isCallTo, nameOf, ngModuleOf, propertyOf } from './syntax';
  */
 export type Root = ts.ObjectLiteralExpression | ts.CallExpression;
 
+/**
+ * The calls that start the app. A main file with none, as module federation has it, is followed
+ * into the files that it runs.
+ */
+export function findStarts(main: ts.SourceFile, sources: Sources): ts.CallExpression[] {
+  const isStart = (node: ts.Node): boolean =>
+    isCallTo(node, 'bootstrapApplication', 'bootstrapModule');
+  // A Set's iteration also reaches what is added during it.
+  const files = new Set([main]);
+  const starts: ts.CallExpression[] = [];
+  for (const file of files) {
+    const own = findAll(file, isStart) as ts.CallExpression[];
+    starts.push(...own);
+    for (const module of own.length ? [] : modulesRunBy(file)) {
+      const next = sources.resolve(module, file);
+      if (next) files.add(next);
+    }
+  }
+  return starts;
+}
+
 /** Returns nothing unless the providers are in one place, to which more can be added. */
-export function findRoot(main: ts.SourceFile, sources: Sources): Root | undefined {
-  const starts = findAll(main, (node) => isCallTo(node, 'bootstrapApplication', 'bootstrapModule'));
-  if (starts.length !== 1) return undefined;
-  const start = starts[0] as ts.CallExpression;
+export function findRoot(start: ts.CallExpression, sources: Sources): Root | undefined {
   const isStandalone = nameOf(start.expression) === 'bootstrapApplication';
   if (isStandalone && start.arguments.length === 1) return start;
 

@@ -40,10 +40,16 @@ export class Sources {
     const file = name.getSourceFile();
     const imported = importsOf(file).find(({ specifier }) => specifier.name.text === name.text);
     if (!imported) return declarationIn(file, name.text);
-    if (!imported.module.startsWith('.')) return undefined;
-    const base = posix.join(posix.dirname(file.fileName), imported.module.replace(/\.[jt]s$/, ''));
+    const module = this.resolve(imported.module, file);
+    return module && declarationIn(module, imported.exported);
+  }
+
+  /** The file that a relative import names. */
+  resolve(module: string, importer: ts.SourceFile): ts.SourceFile | undefined {
+    if (!module.startsWith('.')) return undefined;
+    const base = posix.join(posix.dirname(importer.fileName), module.replace(/\.[jt]s$/, ''));
     const path = [`${base}.ts`, `${base}/index.ts`].find((one) => this.#paths.includes(one));
-    return path ? declarationIn(this.file(path), imported.exported) : undefined;
+    return path ? this.file(path) : undefined;
   }
 
   /** Without a byte order mark, as the tree's recorder counts positions. */

@@ -27,6 +27,20 @@ export function importsOf(
   });
 }
 
+/** The modules of the file's `import 'x'` and `import('x')`. */
+export function modulesRunBy(file: ts.SourceFile): string[] {
+  const declarations = file.statements.filter(ts.isImportDeclaration);
+  const calls = findAll(file, ts.isCallExpression) as ts.CallExpression[];
+  return [
+    ...declarations.filter((one) => !one.importClause).map((one) => one.moduleSpecifier),
+    ...calls
+      .filter((call) => call.expression.kind === ts.SyntaxKind.ImportKeyword)
+      .flatMap((call) => call.arguments.slice(0, 1)),
+  ]
+    .filter(ts.isStringLiteralLike)
+    .map(({ text }) => text);
+}
+
 /** The name that `x` or `namespace.x` has in its own module, whatever it was imported as. */
 export function nameOf(node: ts.Node): string | undefined {
   if (ts.isPropertyAccessExpression(node)) return node.name.text;
