@@ -12,8 +12,11 @@ export const press = (page, name) => page.getByRole('button', { name }).first().
 
 export const choose = (page, name) => page.getByRole('radio', { name }).check();
 
-/** A figure from the inspector, by its label. */
-export const figure = (page, label) => page.locator(`dt:text-is("${label}") + dd`).innerText();
+/** A figure from the devtools' Entries, by its label. */
+export async function figure(page, label) {
+  await press(page, 'Entries');
+  return page.locator(`dt:text-is("${label}") + dd`).innerText();
+}
 
 /** Scrolls the route's region to a position in pixels, or as far as it goes. */
 export function scrollTo(page, top = 1e8) {

@@ -147,6 +147,24 @@ describe('provideSimpleNetDevtools', () => {
     expect(launchers().length).toBe(0);
   });
 
+  it('gives the requests most of the panel’s height, and scrolls only them', async () => {
+    const app = await startApp({ providers: [provideSimpleNetDevtools()] });
+    const { url } = serve(FRESH);
+    for (let count = 0; count < 30; count++) await app.read(url);
+    app.ref.bootstrap(Root, document.createElement('div'));
+    const root = launchers()[0].shadowRoot!;
+    root.querySelector('button')!.click();
+    const panel = () => root.querySelector<HTMLElement>('[role=dialog]')!;
+    await until(() => panel()?.shadowRoot!.querySelectorAll('ol > li').length === 30);
+
+    Object.assign(panel().style, { width: '336px', height: '600px' });
+    const list = panel().shadowRoot!.querySelector('ol')!;
+    expect(list.clientHeight).toBeGreaterThan(400);
+    expect(list.scrollHeight).toBeGreaterThan(list.clientHeight);
+    expect(panel().scrollHeight).toBe(panel().clientHeight);
+    expect(panel().scrollWidth).toBe(panel().clientWidth);
+  });
+
   it('leaves the app’s config unread until the first request', async () => {
     const config = jasmine.createSpy().and.returnValue({});
     const app = await createApplication({

@@ -9,11 +9,10 @@ import {
 } from '@angular/core';
 import { Activity } from 'simple-net/core';
 import { RequestLog } from '../log/request-log';
-import type { Outcome } from '../log/trace';
 import { RequestRow } from './request-row';
 import { Timeline } from './timeline';
 
-const MAX_ROWS = 30;
+const MAX_ROWS = 50;
 
 /** The queue's totals, its timeline and the latest requests. */
 @Component({
@@ -29,15 +28,6 @@ export class RequestList {
   private readonly rows = viewChildren(RequestRow);
   readonly #log = inject(RequestLog).state;
 
-  protected readonly outcomes: Outcome[] = [
-    'memory',
-    'disk',
-    'revalidated',
-    'network',
-    'pending',
-    'cancelled',
-    'failed',
-  ];
   protected readonly stats = inject(Activity).stats;
   protected readonly traces = computed(() => this.#log().traces);
   /** The request whose details are open, and the newest one at that time. */

@@ -8,8 +8,8 @@ const SHORTEST_SPAN = 500;
 const ROWS: [Priority, number][] = [
   ['immediate', 2],
   ['high', 2],
-  ['normal', 3],
-  ['low', 12],
+  ['normal', 2],
+  ['low', 6],
 ];
 
 /** `left` and `width` are percentages of the lane; `waited` is the unsent percentage of the bar. */

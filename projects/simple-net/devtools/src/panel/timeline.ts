@@ -21,9 +21,7 @@ import { layOut } from './timeline-layout';
         }
       </div>
     }
-    <p>
-      <span>pale: waiting to be sent</span><span>{{ (layout().span / 1000).toFixed(1) }} s</span>
-    </p>
+    <p>{{ (layout().span / 1000).toFixed(1) }} s</p>
   `,
   styleUrl: './timeline.css',
   changeDetection: ChangeDetectionStrategy.OnPush,
