@@ -37,6 +37,18 @@ const BROWSERS = {
   xvfb: { variable: 'XVFB_BIN', debianPackage: 'xvfb', commands: ['Xvfb'], places: [] },
 };
 
+// Chromium heeds only the last `--disable-features`, so this list replaces Playwright's.
+const UNUSED_FEATURES = [
+  // Two hidden pages for each window's address bar, which take over a second of CPU to load.
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  // These use the network.
+  'AimEnabled',
+  'MediaRouter',
+  'NetworkTimeServiceQuerying',
+  'OptimizationHints',
+];
+
 /** Flags that keep Chromium off the internet. It does not start as root with its sandbox on. */
 export const CHROMIUM_FLAGS = [
   '--disable-gpu',
@@ -45,6 +57,7 @@ export const CHROMIUM_FLAGS = [
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
+  `--disable-features=${UNUSED_FEATURES.join(',')}`,
   ...(isRoot ? ['--no-sandbox'] : []),
 ];
 
