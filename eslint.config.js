@@ -18,6 +18,7 @@ const CORE_FOLDERS = {
 
 /** Each other part lists the parts that it may import, and does so through their indexes. */
 const PARTS = {
+  'core-api': ['core'],
   images: ['core'],
   'ng-module': ['core', 'images'],
   optimistic: ['core'],

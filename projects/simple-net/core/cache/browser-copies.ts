@@ -3,7 +3,7 @@ import { readNote, writeNote } from '../base/local-notes';
 import { PAGE } from '../base/page';
 import { CONFIG, cacheSettings } from '../base/settings';
 import { sha256 } from '../request/identity/sha256';
-import type { CacheInvalidation } from './invalidation/invalidation';
+import type { Invalidation } from './invalidation/invalidation';
 
 /** Room for about a thousand URLs. The oldest are forgotten first. */
 const MAX_LENGTH = 60_000;
@@ -43,7 +43,7 @@ export class BrowserCopies {
     this.#save((this.#text + line).slice(-MAX_LENGTH));
   }
 
-  invalidate({ labels, prefixes }: CacheInvalidation): void {
+  invalidate({ labels, prefixes }: Invalidation): void {
     if (!this.#text) return;
     // A digest does not show what its URL starts with.
     if (prefixes.length) this.#save('');

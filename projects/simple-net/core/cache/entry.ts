@@ -3,12 +3,13 @@ import { filterHeaders, listOf } from '../request/header-map';
 import { digestOf, type CacheQuery } from './cache-query';
 import { freshnessOf, type Freshness } from './http/freshness';
 import { keepingOf, storedHeaders, type Keeping } from './http/storability';
+import type { Labelled } from './invalidation/invalidation';
 
 /** Roughly what an entry's own objects take. */
 const ENTRY_OVERHEAD_BYTES = 256;
 
 /** A stored response. */
-export interface Entry {
+export interface Entry extends Labelled {
   /** The key of the queries that it may answer. */
   readonly key: string;
   /** Tells it from the other entries of that key: a digest of the request headers that count. */
@@ -16,8 +17,6 @@ export interface Entry {
   /** The request headers that count, or `null` for all of them. */
   readonly vary: readonly string[] | null;
   readonly headersDigest: string;
-  readonly labels: readonly string[];
-  readonly invalidated: boolean;
   /** See `Stored`. */
   readonly isOutlived?: boolean;
   readonly answer: Answer;

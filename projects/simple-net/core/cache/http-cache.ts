@@ -18,7 +18,7 @@ import {
   survivorOf,
   urlLabel,
   withUrlsOf,
-  type CacheInvalidation,
+  type Invalidation,
 } from './invalidation/invalidation';
 import { InvalidationLog } from './invalidation/invalidation-log';
 import { OtherTabs } from './invalidation/other-tabs';
@@ -35,7 +35,7 @@ const BULKY_BYTES = 256 * 1024;
 export class HttpCache {
   readonly log = new InvalidationLog();
   /** What the app has invalidated, in this tab or another. */
-  readonly invalidations = new Subject<CacheInvalidation>();
+  readonly invalidations = new Subject<Invalidation>();
   readonly disk: DiskTier | undefined;
 
   readonly #host = inject(Host);
@@ -137,7 +137,7 @@ export class HttpCache {
   }
 
   /** Reaches both tiers, requests under way and other tabs. Never rejects, and never waits long. */
-  async invalidate(invalidation: CacheInvalidation): Promise<void> {
+  async invalidate(invalidation: Invalidation): Promise<void> {
     // Another tab may have read the same URLs without the tag.
     const hasTags = invalidation.labels.some(isTagLabel);
     this.#otherTabs.tell(hasTags ? withUrlsOf(this.#memory.all, invalidation) : invalidation);
@@ -152,7 +152,7 @@ export class HttpCache {
   }
 
   /** Carries out another tab's invalidation. Also on disk, where this tab may have stored a response since. */
-  #hear(invalidation: CacheInvalidation): void {
+  #hear(invalidation: Invalidation): void {
     // A response that this tab read with no tag may have one on disk, so the disk has to be asked again.
     if (invalidation.labels.some(isTagLabel)) {
       for (const entry of this.#memory.all)
@@ -162,7 +162,7 @@ export class HttpCache {
     this.#announce(invalidation);
   }
 
-  #announce(invalidation: CacheInvalidation): Promise<void> | undefined {
+  #announce(invalidation: Invalidation): Promise<void> | undefined {
     const flushed = this.#apply(invalidation);
     this.#browserCopies.invalidate(invalidation);
     this.invalidations.next(invalidation);
@@ -178,7 +178,7 @@ export class HttpCache {
     this.invalidations.next({ ...EVERYTHING, soft: true });
   }
 
-  #apply(invalidation: CacheInvalidation): Promise<void> | undefined {
+  #apply(invalidation: Invalidation): Promise<void> | undefined {
     invalidation = this.disk?.writer.widen(invalidation) ?? invalidation;
     this.log.add(invalidation);
     this.#memory.invalidate(invalidation);
@@ -200,8 +200,8 @@ export class HttpCache {
     // Invalidating these tags did not find the entry. The log tells if that happened, but only for
     // the life of this page, so an entry from disk needs the server's word.
     const invalidated = entry.invalidated || entry.epoch === undefined;
-    const left = survivorOf({ labels, invalidated }, this.log.since(entry.epoch ?? 0));
-    return left && { ...entry, invalidated: left.invalidated };
+    const left = survivorOf({ ...entry, labels, invalidated }, this.log.since(entry.epoch ?? 0));
+    return left && { ...left, labels: entry.labels };
   }
 
   /** Keeps an entry in the tiers that it may be in. */

@@ -11,4 +11,9 @@ export { HttpCache } from './http-cache';
 export { directivesOf } from './http/cache-control';
 export { decide, freshnessOf, mayStandIn, type Freshness, type Stored } from './http/freshness';
 export { keepingOf } from './http/storability';
-export { isEverything, selects, type CacheInvalidation } from './invalidation/invalidation';
+export {
+  isEverything,
+  selects,
+  type CacheInvalidation,
+  type Invalidation,
+} from './invalidation/invalidation';

@@ -1,5 +1,5 @@
 import type { Entry } from './entry';
-import { survivorOf, type CacheInvalidation } from './invalidation/invalidation';
+import { survivorOf, type Invalidation } from './invalidation/invalidation';
 
 /** Keeps a hit cheap where a header that counts differs with every request. */
 const MAX_VARIANTS = 32;
@@ -55,7 +55,7 @@ export class MemoryTier {
     );
   }
 
-  invalidate(invalidation: CacheInvalidation): void {
+  invalidate(invalidation: Invalidation): void {
     const invalidations = [invalidation];
     for (const [key, variants] of this.#entries) {
       if (variants.every((entry) => survivorOf(entry, invalidations) === entry)) continue;

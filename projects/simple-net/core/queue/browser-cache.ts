@@ -54,7 +54,7 @@ export class BrowserCache {
       host.isLocal(url) &&
       host.isLocal(stored.answer.url) &&
       !call.entrance.transport?.template?.integrity;
-    const validators = mayValidate ? validatorsOf(stored.answer) : undefined;
+    const validators = mayValidate ? validatorsOf(stored.answer, stored.isOutdated) : undefined;
     if (!host.isBrowser) return { validators };
     // A HEAD replaces no body, so it must not make the browser's copy count as its reader's.
     if (validators || !call.query || method === 'HEAD' || !url.startsWith('http'))

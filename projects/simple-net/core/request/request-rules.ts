@@ -44,3 +44,6 @@ function mergeField(merged: Record<string, unknown>, name: string, value: unknow
 export function groupsOf(matching: readonly RequestRule[]): string[] {
   return matching.filter(({ cache }) => cache).map(({ match }) => `rule ${match}`);
 }
+
+/** The tag of a read that is in a group only by the URL that an interceptor sent it to. */
+export const MATCHED_AS_SENT = 'rule matched as sent';

@@ -9,6 +9,8 @@ export interface LedgerLine {
   readonly bytes: number;
   /** The `clock` of its last use. */
   readonly used: number;
+  /** Its record is marked already, so that a later write need not read it. */
+  readonly isOutdated?: true;
 }
 
 export interface Totals {

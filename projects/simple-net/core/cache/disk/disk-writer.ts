@@ -5,7 +5,7 @@ import { diskKeyOf } from '../cache-query';
 import type { CacheStore } from './cache-store';
 import { within } from './deadline';
 import type { Entry } from '../entry';
-import { survivorOf, withUrlsOf, type CacheInvalidation } from '../invalidation/invalidation';
+import { survivorOf, withUrlsOf, type Invalidation } from '../invalidation/invalidation';
 import { InvalidationJournal } from '../invalidation/invalidation-journal';
 import { IndexedDbStore } from './indexed-db-store';
 import { hasLargeBlob, toRecord } from './record-format';
@@ -75,11 +75,11 @@ export class DiskWriter {
   }
 
   /** Adds the URLs of unsaved entries that its tags find: their records may lack those tags. */
-  widen(invalidation: CacheInvalidation): CacheInvalidation {
+  widen(invalidation: Invalidation): Invalidation {
     return withUrlsOf(this.#allUnsaved(), invalidation);
   }
 
-  invalidate(invalidation: CacheInvalidation): Promise<void> {
+  invalidate(invalidation: Invalidation): Promise<void> {
     for (const entry of this.#allUnsaved())
       this.#setUnsaved(entry, survivorOf(entry, [invalidation]));
     this.journal.add(invalidation);
@@ -124,11 +124,12 @@ export class DiskWriter {
     this.#touched.clear();
     try {
       for (const invalidation of invalidations) {
+        const { labels, prefixes } = invalidation;
         // Marking needs room and a readable record. Where it fails, removing keeps the line moving.
         await call(
           store
             .invalidate(invalidation)
-            .catch(() => store.invalidate({ ...invalidation, soft: false })),
+            .catch(() => store.invalidate({ labels, prefixes, soft: false })),
         );
         this.journal.confirm(invalidation);
       }

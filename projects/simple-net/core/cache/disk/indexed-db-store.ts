@@ -4,9 +4,9 @@ import { CONFIG, cacheSettings } from '../../base/settings';
 import type { CacheRecord } from './cache-record';
 import { Database, startingWith, type LedgerLine, type StoreName, type Totals } from './database';
 import { commit, resultOf } from './idb-promises';
-import { isEverything, type CacheInvalidation } from '../invalidation/invalidation';
+import { isEverything, removes, type Invalidation } from '../invalidation/invalidation';
 import { planReads, type Reading } from './read-plan';
-import { holdsBlob, withBytes } from './record-format';
+import { asOutdated, holdsBlob, withBytes } from './record-format';
 
 /** The stores of one transaction, and the totals as it will leave them. */
 interface Change {
@@ -69,7 +69,7 @@ export class IndexedDbStore {
     });
   }
 
-  invalidate(invalidation: CacheInvalidation): Promise<void> {
+  invalidate(invalidation: Invalidation): Promise<void> {
     return this.#change(async (change) => {
       const { records, ledger, totals } = change;
       if (isEverything(invalidation)) {
@@ -84,10 +84,14 @@ export class IndexedDbStore {
         ranges.map((range) => resultOf<LedgerLine[]>(ledger.index('labels').getAll(range))),
       );
       const lines = new Map(found.flat().map((line) => [line.id, line]));
-      const apply = async (line: LedgerLine): Promise<unknown> => {
-        if (!invalidation.soft) return remove(change, line);
+      const apply = async (line: LedgerLine): Promise<void> => {
+        if (removes(invalidation, line.labels)) return remove(change, line);
+        if (line.isOutdated) return;
         const record = await resultOf<CacheRecord | undefined>(records.get(line.id));
-        return record && records.put({ ...record, invalidated: true }, line.id);
+        if (!record) return;
+        const { outdates } = invalidation;
+        records.put(outdates ? asOutdated(record) : { ...record, invalidated: true }, line.id);
+        if (outdates) ledger.put({ ...line, isOutdated: true } satisfies LedgerLine);
       };
       return Promise.all([...lines.values()].map(apply));
     });

@@ -6,6 +6,8 @@ import { freshnessOf } from '../http/freshness';
 
 /** Raise it with any change that an earlier reader would misread, and keep reading the old form. */
 const FORMAT_VERSION = 1;
+/** The same form, for an outdated response. An earlier release would show it, so it must not read it. */
+const OUTDATED_VERSION = 2;
 
 /** The `value` of a record. docs/stored-format.md describes it. */
 interface StoredValue extends Answer {
@@ -29,9 +31,17 @@ export function hasLargeBlob({ answer: { body } }: Entry): boolean {
 /** With `takesBlobs`, a large Blob is left as it is. */
 export function toRecord(entry: Entry, diskKey: string, takesBlobs = false): Promise<CacheRecord> {
   const { variant, labels, bytes, invalidated, answer, vary, headersDigest } = entry;
-  const value: StoredValue = { ...answer, version: FORMAT_VERSION, vary, headersDigest };
+  const version = entry.isOutdated ? OUTDATED_VERSION : FORMAT_VERSION;
+  const value: StoredValue = { ...answer, version, vary, headersDigest };
   const record = { key: diskKey, variant, labels, bytes, invalidated, value };
   return takesBlobs && hasLargeBlob(entry) ? Promise.resolve(record) : withBytes(record);
+}
+
+/** Throws if the record is from a later release, which may mark it in another way. */
+export function asOutdated(record: CacheRecord): CacheRecord {
+  const value = record.value as StoredValue;
+  if (value.version > OUTDATED_VERSION) throw new Error('a stored record has an unknown format');
+  return { ...record, invalidated: true, value: { ...value, version: OUTDATED_VERSION } };
 }
 
 export function holdsBlob(record: CacheRecord): boolean {
@@ -58,7 +68,7 @@ export function toEntry(record: CacheRecord, key: string): Entry {
   const { version, vary, headersDigest, blobType } = stored;
   const numbers = [bytes, stored.bytes, stored.status, stored.requestTime, stored.responseTime];
   const isWhole =
-    version === FORMAT_VERSION &&
+    (version === FORMAT_VERSION || version === OUTDATED_VERSION) &&
     'body' in stored &&
     numbers.every(Number.isFinite) &&
     [
@@ -82,6 +92,7 @@ export function toEntry(record: CacheRecord, key: string): Entry {
     headersDigest,
     labels,
     invalidated,
+    isOutdated: version === OUTDATED_VERSION,
     answer,
     freshness,
     keeping: 'disk',

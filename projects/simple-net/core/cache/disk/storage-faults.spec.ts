@@ -237,7 +237,7 @@ describe('storage trouble', () => {
     'has text for a time': withValue({ responseTime: 'noon' }),
     'has text for Vary': withValue({ vary: 'accept' }),
     'has no bytes for its Blob': withValue({ blobType: 'image/png' }),
-    'is from a later release': withValue({ version: 2 }),
+    'is from a later release': withValue({ version: 3 }),
   })) {
     it(`replaces a record that ${what}`, async () => {
       let app = await startApp();

@@ -19,6 +19,8 @@ export interface Stored {
   readonly freshness: Freshness;
   /** Set by a soft invalidation. */
   readonly invalidated: boolean;
+  /** Set by a write. */
+  readonly isOutdated?: boolean;
   /** It was stored before this page loaded. People reload to get what has changed, so a guess is void. */
   readonly isOutlived?: boolean;
 }
@@ -72,6 +74,7 @@ export function freshnessOf(
 export function decide(stored: Stored, wishes: Wishes, nowMs: number): Verdict {
   const { options, directives } = wishes;
   const { ageMs, staleMs, isFresh } = measure(stored, options, nowMs);
+  if (stored.isOutdated) return 'revalidate';
   if (options.mode === 'cache-only') return isFresh ? 'fresh' : 'stale';
   if (options.mode === 'reload' || options.mode === 'network-first' || directives.has('no-cache'))
     return 'revalidate';
@@ -115,6 +118,9 @@ export function mayStandIn(
   const unanswered = isUnanswered(failure);
   if (!unanswered && failure.kind !== 'server') return false;
   if (!isSuccess(stored.answer.status) || options.mode === 'reload') return false;
+  const isAuto = options.mode === 'auto' && stored.answer.status === 200;
+  if (isAuto && unanswered && options.staleIfError !== 0) return true;
+  if (stored.isOutdated && !options.staleIfError) return false;
   if (options.mode === 'network-first') return true;
   if (options.staleIfError === 0) return false;
   if (options.staleIfError === undefined && forbidsStale(response)) return false;
@@ -126,7 +132,13 @@ export function mayStandIn(
   if (isCovered && windowMs && measure(stored, options, nowMs).staleMs < windowMs) return true;
 
   const wasFresh = (ttlOf(stored, options) ?? stored.freshness.lifetimeMs) > 0;
-  return unanswered && wasFresh && !forbidsStale(response) && !directives.has('no-cache');
+  return (
+    unanswered &&
+    wasFresh &&
+    !stored.isOutdated &&
+    !forbidsStale(response) &&
+    !directives.has('no-cache')
+  );
 }
 
 function measure(

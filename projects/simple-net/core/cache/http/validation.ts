@@ -2,10 +2,16 @@ import type { Answer } from '../../request/answer';
 import { filterHeaders } from '../../request/header-map';
 import { storedHeaders } from './storability';
 
-/** The headers that ask whether a stored response still holds (RFC 9111 §4.3.1), if there are any. */
-export function validatorsOf({ headers, redirected }: Answer): Record<string, string> | undefined {
+/**
+ * The headers that ask whether a stored response still holds (RFC 9111 §4.3.1), if there are any. A
+ * date has whole seconds, so it cannot vouch for one that a write has outdated.
+ */
+export function validatorsOf(
+  { headers, redirected }: Answer,
+  isOutdated = false,
+): Record<string, string> | undefined {
   const etag = headers['etag'];
-  const lastModified = headers['last-modified'];
+  const lastModified = isOutdated ? undefined : headers['last-modified'];
   if (redirected || !(etag || lastModified)) return undefined;
   return {
     // A browser would add `no-cache`, which some servers, such as Express, never answer with a 304.

@@ -1,5 +1,5 @@
 import { writeNote } from '../../base/local-notes';
-import { EVERYTHING, isEverything, isInvalidation, type CacheInvalidation } from './invalidation';
+import { EVERYTHING, isEverything, isInvalidation, type Invalidation } from './invalidation';
 
 /** Beyond this, emptying the store is simpler than keeping track. */
 const MAX_PENDING = 500;
@@ -16,7 +16,7 @@ export function journalKey(cacheName: string, id = `${Math.random()}`): string {
  */
 export class InvalidationJournal {
   /** Replaced and never changed, so a reader may hold on to it. */
-  pending: readonly CacheInvalidation[] = [];
+  pending: readonly Invalidation[] = [];
   readonly #storageKey: string;
 
   constructor(cacheName: string) {
@@ -33,24 +33,24 @@ export class InvalidationJournal {
     }
   }
 
-  add(invalidation: CacheInvalidation): void {
+  add(invalidation: Invalidation): void {
     const coversAll = isEverything(invalidation) || this.pending.length >= MAX_PENDING;
     // A copy, so that confirming an earlier one does not confirm this one.
     this.#save(coversAll ? [{ ...EVERYTHING }] : [...this.pending, invalidation]);
   }
 
-  confirm(invalidation: CacheInvalidation): void {
+  confirm(invalidation: Invalidation): void {
     this.#save(this.pending.filter((other) => other !== invalidation));
   }
 
-  #save(pending: readonly CacheInvalidation[]): void {
+  #save(pending: readonly Invalidation[]): void {
     this.pending = pending;
     writeNote(this.#storageKey, pending.length ? JSON.stringify(pending) : null);
   }
 }
 
 /** A damaged journal may have named anything. */
-function parse(text: string | null): CacheInvalidation[] {
+function parse(text: string | null): Invalidation[] {
   try {
     return (JSON.parse(text ?? '[]') as unknown[]).map((item) =>
       isInvalidation(item) ? item : EVERYTHING,

@@ -1,4 +1,4 @@
-import { EVERYTHING, selects, type CacheInvalidation } from './invalidation';
+import { EVERYTHING, selects, type Invalidation } from './invalidation';
 
 const MAX_KEPT = 2000;
 
@@ -9,16 +9,16 @@ const MAX_KEPT = 2000;
 export class InvalidationLog {
   /** How many invalidations there have been. */
   epoch = 0;
-  readonly #recent: { invalidation: CacheInvalidation; heardAt: number }[] = [];
+  readonly #recent: { invalidation: Invalidation; heardAt: number }[] = [];
 
   /** With a `heardAt` of 0, it affects only the work that this tab has under way. */
-  add(invalidation: CacheInvalidation, heardAt = Date.now()): void {
+  add(invalidation: Invalidation, heardAt = Date.now()): void {
     this.epoch++;
     if (this.#recent.push({ invalidation, heardAt }) > MAX_KEPT) this.#recent.shift();
   }
 
   /** Beyond what is kept, anything may have happened. */
-  since(epoch: number): readonly CacheInvalidation[] {
+  since(epoch: number): readonly Invalidation[] {
     const start = this.#recent.length - (this.epoch - epoch);
     return start < 0
       ? [EVERYTHING]
@@ -26,7 +26,7 @@ export class InvalidationLog {
   }
 
   /** For work that another tab may have done, which has a time but no epoch. */
-  after(time: number): CacheInvalidation[] {
+  after(time: number): Invalidation[] {
     return this.#recent
       .filter(({ heardAt }) => heardAt > time)
       .map(({ invalidation }) => invalidation);

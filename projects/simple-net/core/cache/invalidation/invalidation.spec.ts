@@ -70,7 +70,8 @@ for (const backend of BACKENDS) {
       });
       const slow = summary(app, url);
       await until(() => requests.length);
-      await put(app, url);
+      // Chromium holds a plain PUT for 20 s behind a GET of its URL. A conditional one goes by.
+      await put(app, url, { headers: { 'If-Match': '*' } });
       const again = summary(app, url);
       reply.open();
       expect([await slow, await again]).toEqual(['old from network', 'new from network']);

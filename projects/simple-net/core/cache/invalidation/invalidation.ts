@@ -9,14 +9,29 @@ export interface CacheInvalidation {
   readonly soft: boolean;
 }
 
+/** An invalidation as the library makes it. A store or a tab that knows no `outdates` removes. */
+export interface Invalidation extends CacheInvalidation {
+  /** What it selects is kept as outdated, unless that has one of the labels in `except`. */
+  readonly outdates?: { readonly except: readonly string[] };
+}
+
+/** What invalidations read and change of an entry. */
+export interface Labelled {
+  readonly labels: readonly string[];
+  /** It is stale whatever its age. */
+  readonly invalidated: boolean;
+  /** The server has changed since. It is `invalidated`, and to most readers a miss. */
+  readonly isOutdated?: boolean;
+}
+
 export const urlLabel = (url: string): string => `url:${url}`;
 export const tagLabel = (tag: string): string => `tag:${tag}`;
 export const isTagLabel = (label: string): boolean => label.startsWith('tag:');
 
 export const EVERYTHING: CacheInvalidation = { labels: [], prefixes: [''], soft: false };
 
-export function isEverything({ prefixes, soft }: CacheInvalidation): boolean {
-  return !soft && prefixes.includes('');
+export function isEverything({ prefixes, soft, outdates }: Invalidation): boolean {
+  return !soft && !outdates && prefixes.includes('');
 }
 
 export function selects(invalidation: CacheInvalidation, labels: readonly string[]): boolean {
@@ -27,15 +42,21 @@ export function selects(invalidation: CacheInvalidation, labels: readonly string
   );
 }
 
+/** Whether it removes an entry that it selects. */
+export function removes({ soft, outdates }: Invalidation, labels: readonly string[]): boolean {
+  return outdates ? outdates.except.some((label) => labels.includes(label)) : !soft;
+}
+
 /** What is left of an entry after some invalidations: itself, a marked copy, or nothing. */
-export function survivorOf<T extends { labels: readonly string[]; invalidated: boolean }>(
+export function survivorOf<T extends Labelled>(
   entry: T,
-  invalidations: readonly CacheInvalidation[],
+  invalidations: readonly Invalidation[],
 ): T | undefined {
   for (const invalidation of invalidations) {
     if (!selects(invalidation, entry.labels)) continue;
-    if (!invalidation.soft) return undefined;
-    entry = { ...entry, invalidated: true };
+    if (removes(invalidation, entry.labels)) return undefined;
+    if (!entry.isOutdated)
+      entry = { ...entry, invalidated: true, isOutdated: !!invalidation.outdates };
   }
   return entry;
 }
@@ -43,8 +64,8 @@ export function survivorOf<T extends { labels: readonly string[]; invalidated: b
 /** Adds the URLs of the entries that only a tag finds, for where the same responses lack that tag. */
 export function withUrlsOf(
   entries: readonly { readonly labels: readonly string[] }[],
-  invalidation: CacheInvalidation,
-): CacheInvalidation {
+  invalidation: Invalidation,
+): Invalidation {
   const urls = entries
     .filter(({ labels }) => selects(invalidation, labels) && !selects(invalidation, [labels[0]]))
     .map(({ labels }) => labels[0]);
@@ -52,7 +73,7 @@ export function withUrlsOf(
 }
 
 /** For what arrives from another tab or from storage. */
-export function isInvalidation(value: unknown): value is CacheInvalidation {
-  const { labels, prefixes } = Object(value) as CacheInvalidation;
-  return isTexts(labels) && isTexts(prefixes);
+export function isInvalidation(value: unknown): value is Invalidation {
+  const { labels, prefixes, outdates } = Object(value) as Invalidation;
+  return [labels, prefixes, outdates ? outdates.except : []].every(isTexts);
 }

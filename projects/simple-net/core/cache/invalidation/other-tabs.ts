@@ -10,7 +10,7 @@ import {
   isEverything,
   isInvalidation,
   selects,
-  type CacheInvalidation,
+  type Invalidation,
 } from './invalidation';
 import { journalKey } from './invalidation-journal';
 
@@ -22,14 +22,14 @@ const GIVE_UP_MS = 5000;
 /** A tab's word on one of its writes. With no `write`, that has ended. */
 interface WriteNotice {
   readonly id: string;
-  readonly write?: CacheInvalidation;
+  readonly write?: Invalidation;
 }
 
 /** What the app's tabs tell each other, so that none goes on showing what another has changed. */
 @Injectable({ providedIn: 'root' })
 export class OtherTabs {
   /** What other tabs have invalidated. */
-  readonly invalidations = new Subject<CacheInvalidation>();
+  readonly invalidations = new Subject<Invalidation>();
   /** The page is back from the back/forward cache, where it heard nothing. */
   readonly returns = new Subject<void>();
 
@@ -38,7 +38,7 @@ export class OtherTabs {
   readonly #name = cacheSettings(inject(CONFIG)).name;
   /** Its note changes with each `clear()`. */
   readonly #clearedKey = `${this.#name}:cleared`;
-  readonly #writes = new Map<string, { write: CacheInvalidation; cancel: () => void }>();
+  readonly #writes = new Map<string, { write: Invalidation; cancel: () => void }>();
   #channel: BroadcastChannel | undefined;
 
   constructor() {
@@ -67,7 +67,7 @@ export class OtherTabs {
     }
   }
 
-  tell(invalidation: CacheInvalidation): void {
+  tell(invalidation: Invalidation): void {
     this.#channel?.postMessage(invalidation);
     if (this.#page && isEverything(invalidation)) writeNote(this.#clearedKey, `${Math.random()}`);
   }
@@ -76,7 +76,7 @@ export class OtherTabs {
    * Makes other tabs distrust what a write touches until the function returned is called. If this tab
    * is killed first, they carry out `write` themselves, as does the next tab to start.
    */
-  announceWrite(write: CacheInvalidation): () => void {
+  announceWrite(write: Invalidation): () => void {
     if (!this.#page) return () => undefined;
     const id = journalKey(this.#name);
     let cancel: () => void;

@@ -1,26 +1,30 @@
-import { tagLabel, urlLabel, type CacheInvalidation } from '../../cache/invalidation/invalidation';
+import { tagLabel, urlLabel, type Invalidation } from '../../cache/invalidation/invalidation';
 import { isInDoubt, type Answer } from '../../request/answer';
 import type { RequestRule } from '../../request/net-request';
 import type { PreparedRequest } from '../../request/prepared-request';
-import { groupsOf, matchingRules } from '../../request/request-rules';
+import { MATCHED_AS_SENT, groupsOf, matchingRules } from '../../request/request-rules';
 import { resolveUrl } from '../../request/url';
 
 /**
  * What an attempt at a write makes out of date (RFC 9111 §4.4). With no answer, or only a gateway's,
- * it may have been applied, so what is stored is kept but no longer trusted.
+ * it may have been applied, so what is stored is only marked stale. A 409 or 412 shows that someone
+ * else has changed it.
  */
 export function invalidationAfter(
   { method, url, options, isRead }: PreparedRequest,
   answer: Answer | undefined,
   rules: readonly RequestRule[] | undefined,
-): CacheInvalidation | undefined {
+): Invalidation | undefined {
   const soft = isInDoubt(answer);
+  const isConflict = answer?.status === 409 || answer?.status === 412;
   // A redirect is no error either, whatever its target answers.
-  const isRefused = answer && !soft && answer.status >= 400 && !answer.redirected;
+  const isRefused = answer && !soft && !isConflict && answer.status >= 400 && !answer.redirected;
   if (isRefused || isRead || method === 'OPTIONS') return undefined;
 
   const urls = [url];
   if (options.cache && options.cache.key) urls.push(options.cache.key);
+  if (answer && !soft && !answer.redirected) urls.push(answer.url);
+  const except = method === 'DELETE' && !isConflict ? urls.map(urlLabel) : [];
   if (answer && !soft) {
     const origin = resolveUrl(answer.url, url)?.origin;
     for (const location of [
@@ -37,6 +41,9 @@ export function invalidationAfter(
     matchingRules(rules ?? [], address),
   );
   const saysWhat = options.invalidates ?? matching.find((rule) => rule.invalidates)?.invalidates;
-  const labels = [...urls.map(urlLabel), ...(saysWhat ?? groupsOf(matching)).map(tagLabel)];
-  return { labels: [...new Set(labels)], prefixes: [], soft };
+  const groups = groupsOf(matching);
+  // Until its answer tells where it went, it may belong to any group that is matched as sent.
+  if (!answer && !groups.length && rules?.some(({ cache }) => cache)) groups.push(MATCHED_AS_SENT);
+  const labels = [...new Set([...urls.map(urlLabel), ...(saysWhat ?? groups).map(tagLabel)])];
+  return { labels, prefixes: [], soft, ...(!soft && { outdates: { except } }) };
 }
