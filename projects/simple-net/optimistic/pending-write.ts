@@ -15,4 +15,10 @@ export interface PendingWrite {
   readonly state: 'waiting' | 'sending' | 'sent' | 'failed';
   /** Why the outbox's last attempt at it failed. */
   readonly error?: NetError;
+  /** The body of the server's answer, once it is `sent`. */
+  readonly response?: unknown;
+  /** For an outbox write with `creates`: the app's id, and the server's once it is `sent`. */
+  readonly creates?: { readonly id: unknown };
+  /** When it was added to the outbox, in ms since the epoch. */
+  readonly addedAt?: number;
 }

@@ -5,6 +5,7 @@ import {
   CallRegistry,
   HttpCache,
   Scope,
+  copyBody,
   invalidationAfter,
   isSuccess,
   snapshotBody,
@@ -24,11 +25,18 @@ export interface Pending {
   readonly labels: readonly string[];
   /** The cache's invalidation epoch once the server had accepted it. */
   readonly acceptedAt?: number;
+  /** `false`: readers that show it do not load again for it. */
+  readonly refetch?: boolean;
+  /** It is the outbox's. */
+  readonly isStored?: boolean;
 }
 
 /** The writes of every entrance and of the outbox, in the order in which they were made. */
 @Injectable({ providedIn: 'root' })
 export class PendingWrites {
+  /** The outbox has a write that is being sent, or is due at once. It sets this in every tab. */
+  readonly isOutboxSending = signal(false);
+
   readonly #log = inject(HttpCache).log;
   readonly #scope = inject(Scope);
   readonly #rules = inject(CONFIG).rules;
@@ -80,7 +88,7 @@ export class PendingWrites {
     const { method, writtenUrl: url, options } = request;
     const body = snapshotBody(request.body);
     const write = { id: `${id}`, method, url, body, meta: options.meta, state };
-    this.put({ write, labels, user: this.#scope.current });
+    this.put({ write, labels, user: this.#scope.current, refetch: options.refetch });
   }
 
   #follow({ call, step: { type }, answer }: CallTrace): void {
@@ -94,6 +102,9 @@ export class PendingWrites {
       this.put({ ...pending, write: { ...pending.write, state } });
     } else if (isSuccess(answer?.status)) {
       // Also where its caller could not read the response.
+      const { status, body, form } = answer!;
+      const response = type === 'delivered' && status !== 204 ? copyBody(body, form) : null;
+      this.put({ ...pending, write: { ...pending.write, response } });
       this.accept(id);
     } else {
       this.drop(id);

@@ -1,1 +1,6 @@
-export { netResource, type NetResource, type NetResourceOptions } from './net-resource';
+export {
+  netResource,
+  type NetResource,
+  type NetResourceOptions,
+  type NetResourceRef,
+} from './net-resource';

@@ -1,5 +1,11 @@
 import { computed, type Signal } from '@angular/core';
-import { FUNCTION, type BodyTypes, type NetRequest, type ResultOf } from 'simple-net/core';
+import {
+  FUNCTION,
+  type BodyTypes,
+  type NetError,
+  type NetRequest,
+  type ResultOf,
+} from 'simple-net/core';
 import type { PendingWrite } from 'simple-net/optimistic';
 import {
   withPendingWrites,
@@ -20,6 +26,20 @@ export interface NetResource<T> extends LiveSignals {
   hasValue(): boolean;
 }
 
+/** What `netResource` returns. With `snapshot`, it goes wherever Angular takes a `Resource`. */
+export interface NetResourceRef<T> extends NetResource<T> {
+  // Spelt out, since Angular 21.0 has no `ResourceSnapshot`.
+  /** The status with its value or its error, as in Angular's resources. */
+  readonly snapshot: Signal<
+    | { readonly status: 'idle'; readonly value: T }
+    | { readonly status: 'loading' | 'reloading'; readonly value: T }
+    | { readonly status: 'resolved'; readonly value: T }
+    | { readonly status: 'error'; readonly error: NetError }
+  >;
+  hasValue(this: T extends undefined ? this : never): this is NetResourceRef<Exclude<T, undefined>>;
+  hasValue(): boolean;
+}
+
 export interface NetResourceOptions<T> extends LiveOptions {
   /** The value while there is none. Default `undefined`. */
   defaultValue?: T;
@@ -37,15 +57,15 @@ export interface NetResourceOptions<T> extends LiveOptions {
 export function netResource<T = unknown, R extends keyof BodyTypes = 'json'>(
   request: () => string | NetRequest<T, R> | undefined,
   options: NetResourceOptions<NoInfer<ResultOf<T, R>>> & { defaultValue: NoInfer<ResultOf<T, R>> },
-): NetResource<ResultOf<T, R>>;
+): NetResourceRef<ResultOf<T, R>>;
 export function netResource<T = unknown, R extends keyof BodyTypes = 'json'>(
   request: () => string | NetRequest<T, R> | undefined,
   options?: NetResourceOptions<NoInfer<ResultOf<T, R>>>,
-): NetResource<ResultOf<T, R> | undefined>;
+): NetResourceRef<ResultOf<T, R> | undefined>;
 export function netResource(
   request: () => string | NetRequest | undefined,
   options: NetResourceOptions<unknown> = {},
-): NetResource<unknown> {
+): NetResourceRef<unknown> {
   const injector = checkCall('netResource', options, {
     defaultValue: ANYTHING,
     optimistic: FUNCTION,
@@ -64,7 +84,11 @@ export function netResource(
   return {
     ...signals,
     value,
-    hasValue(): this is NetResource<unknown> {
+    snapshot: computed(() => {
+      const status = signals.status();
+      return status === 'error' ? { status, error: signals.error()! } : { status, value: value() };
+    }),
+    hasValue(): this is NetResourceRef<unknown> {
       return hasValue();
     },
   };
