@@ -88,6 +88,19 @@ describe('the watch for silence', () => {
       expect(onStall).toHaveBeenCalled();
     });
 
+    it('gives no more time for what ends at another origin, or with connections to spare', () => {
+      stalls.start(8 * SECOND, 0, onStall, 'https://a.example/hung');
+      const watch = (url: string) => stalls.start(Infinity, 0, fail, url);
+      const others = [
+        ...Array.from({ length: 5 }, () => watch('https://a.example/')),
+        ...Array.from({ length: 9 }, () => watch('https://b.example/')),
+      ];
+      time.pass(7 * SECOND);
+      for (const other of others) other.stop();
+      time.pass(SECOND);
+      expect(onStall).toHaveBeenCalled();
+    });
+
     it('gives an upload time by its size, whatever XHR says has been buffered', () => {
       stalls.start(8 * SECOND, 100 * 2048, onStall).noteUpload();
       time.pass(107 * SECOND);
@@ -117,6 +130,36 @@ describe('the watch for silence', () => {
         await secondsUntilTimeout({ stallTimeout: 8 * SECOND }),
         await secondsUntilTimeout({ stallTimeout: 8 * SECOND }, { stallTimeout: 16 * SECOND }),
       ]).toEqual([30, 8, 16]);
+    });
+
+    it('ends 60 requests on a dead link together', async () => {
+      const { queue } = await startManualApp();
+      const time = driveTime();
+      const calls = Array.from({ length: 60 }, () => record(queue.post('https://a.example/', {})));
+      await microtasks();
+      time.pass(31 * SECOND);
+      expect(calls.flatMap(kinds)).toEqual(Array(60).fill('timeout'));
+    });
+
+    it("does not count the wait for one of the browser's six connections", async () => {
+      // The cap that an HTTPS origin gets while it hides its protocol.
+      const { queue } = await startApp({ config: { concurrency: { perOrigin: 256 } } });
+      const replies: (() => void)[] = [];
+      const { url } = serve(() => new Promise((reply) => replies.push(() => reply({ json: 1 }))), {
+        crossOrigin: 'cors',
+      });
+      const time = driveTime();
+      const calls = Array.from({ length: 60 }, () => record(queue.post(url, 'text')));
+      const ended = () =>
+        calls.filter(({ completed, errors }) => completed || errors.length).length;
+      while (ended() < 60) {
+        await until(() => replies.length >= 6);
+        const expected = ended() + replies.length;
+        time.pass(4 * SECOND);
+        for (const reply of replies.splice(0)) reply();
+        await until(() => ended() >= expected);
+      }
+      expect(calls.flatMap(kinds)).toEqual([]);
     });
 
     it('leaves a request that was given a timeout as much silence as that allows', async () => {

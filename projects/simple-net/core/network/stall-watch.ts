@@ -1,5 +1,6 @@
 import { Injectable, inject } from '@angular/core';
 import { Clock } from '../base/clock';
+import { HTTP1_CAP } from './scheduling/connections';
 
 /** Silence is counted in this many steps, so that a page that stood still can leave one out. */
 const STEPS = 8;
@@ -25,14 +26,29 @@ export class StallWatch {
   /** The total time for which the app's downloads have kept the link busy. */
   #busyMs = 0;
   #lastByteTime = 0;
+  /** For each origin, its open requests, as the functions that tell them of a free connection. */
+  readonly #open = new Map<string, Set<() => void>>();
 
   /** Fetch does not report uploads, so a body of `uploadBytes` earns time of its own. */
-  start(limitMs: number, uploadBytes: number, onStall: () => void): Watch {
+  start(limitMs: number, uploadBytes: number, onStall: () => void, url = ''): Watch {
     const startTime = performance.now();
     const stepMs = Math.ceil(limitMs / STEPS);
-    let silentMs = -1000 * Math.floor(uploadBytes / MIN_UPLOAD_BYTES_PER_SECOND);
+    const uploadMs = 1000 * Math.floor(uploadBytes / MIN_UPLOAD_BYTES_PER_SECOND);
+    let silentMs = -uploadMs;
     let wasHeard: boolean;
+    let isAnswered = false;
     let cancel: (() => void) | undefined;
+
+    // Another origin hides that it speaks HTTP/1.1, so the browser may be holding this request back
+    // until one of its connections is free. Its silence may then have only just begun.
+    const onFreeConnection = (): void => {
+      if (isAnswered) return;
+      silentMs = -uploadMs;
+      wasHeard = true;
+    };
+    const origin = url.split('/', 3).join('/');
+    const open = this.#open.get(origin) ?? new Set();
+    this.#open.set(origin, open.add(onFreeConnection));
 
     const step = (): void => {
       const stepStart = performance.now();
@@ -55,14 +71,20 @@ export class StallWatch {
         this.#busyMs += Math.min(waitedMs, bytes / MIN_BYTES_PER_MS);
         if (bytes) this.#lastByteTime = now;
         silentMs = 0;
-        wasHeard = true;
+        wasHeard = isAnswered = true;
       },
       noteUpload: () => {
         // XHR reports what the system has buffered, so the upload keeps the time that it earned.
         silentMs = Math.min(silentMs, 0);
         wasHeard = true;
       },
-      stop: () => cancel?.(),
+      stop: () => {
+        cancel?.();
+        if (!open.delete(onFreeConnection)) return;
+        if (!open.size) this.#open.delete(origin);
+        // One that has stalled earns the others no time, or a dead link would hold them for minutes.
+        if (open.size >= HTTP1_CAP && silentMs < limitMs) open.forEach((tell) => tell());
+      },
     };
   }
 }

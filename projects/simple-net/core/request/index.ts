@@ -30,7 +30,7 @@ export {
 } from './option-rules';
 export { prepareRequest, type PreparedRequest } from './prepared-request';
 export { isUrgent } from './priority';
-export { sizeOfBody, snapshotBody } from './request-body';
+export { UrlEncodedForm, sizeOfBody, snapshotBody } from './request-body';
 export { REQUEST_OPTIONS } from './request-options';
 export { matchingRules } from './request-rules';
 export { maskUrl, resolveUrl, withoutQuery } from './url';

@@ -82,7 +82,7 @@ export function prepareRequest(
   const body = checkBody(options.body, isGet);
   const isQuery =
     method === 'QUERY' ||
-    (method === 'POST' && !!options.query && !mayBeGraphQlMutation(body, !!own.query));
+    (method === 'POST' && !!options.query && !mayBeGraphQlMutation(body, !!own.query, href));
   const isRead = isGet || isQuery;
   const bodyDigest = isQuery ? digestQuery(body, headers['content-type']) : '';
   if (bodyDigest === undefined) options.cache = options.coalesce = false;

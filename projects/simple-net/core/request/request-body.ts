@@ -1,6 +1,29 @@
 import { HttpParams } from '@angular/common/http';
 import { copyBody, measureBody } from './body-copy';
 
+const encode = (text: string): string => `${new URLSearchParams({ '': text })}`.slice(1);
+const decode = (text: string): string => new URLSearchParams(`=${text}`).get('')!;
+
+/** Sent as its very text. `HttpParams` alone would group the fields by name, and leave `;` bare. */
+export class UrlEncodedForm extends HttpParams {
+  readonly #text: string;
+
+  constructor(text: string) {
+    const encoder = {
+      encodeKey: encode,
+      encodeValue: encode,
+      decodeKey: decode,
+      decodeValue: decode,
+    };
+    super({ fromString: text, encoder });
+    this.#text = text;
+  }
+
+  override toString(): string {
+    return this.#text;
+  }
+}
+
 /**
  * The body as it is now. HttpClient sends at once, so callers change a form or a model right after
  * subscribing; a queued request must not send those changes. Throws if it cannot be sent.
@@ -8,10 +31,8 @@ import { copyBody, measureBody } from './body-copy';
 export function snapshotBody(body: unknown): unknown {
   if (body === undefined || body === null) return null;
   if (typeof body === 'string' || body instanceof Blob || body instanceof HttpParams) return body;
-  if (body instanceof URLSearchParams) {
-    // HttpClient would label it as JSON.
-    return [...body].reduce((form, [name, value]) => form.append(name, value), new HttpParams());
-  }
+  // HttpClient would label it as JSON.
+  if (body instanceof URLSearchParams) return new UrlEncodedForm(`${body}`);
   if (body instanceof ArrayBuffer) return body.slice(0);
   if (ArrayBuffer.isView(body)) {
     // HttpClient would send a typed array as JSON.

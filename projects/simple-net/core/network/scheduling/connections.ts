@@ -5,7 +5,7 @@ import { ResourceTimings } from '../resource-timings';
 import { Link, showsFastLink } from './link';
 
 /** Browsers open this many connections to an HTTP/1.x origin. */
-const HTTP1_CAP = 6;
+export const HTTP1_CAP = 6;
 /** Above the stream limit of common servers, so the queue is never what holds a request back. */
 export const MULTIPLEXED_CAP = 256;
 

@@ -1,31 +1,49 @@
 import { HttpParams } from '@angular/common/http';
 import { sha256 } from './sha256';
 
-const MUTATION = /(^|[\n}])\s*mutation\b[^{]*\{/;
+const STRINGS_AND_COMMENTS = /"""(\\"""|[^])*?"""|"(\\.|[^"\\\n])*"|#.*/g;
+const MUTATION = /(^|})[\s,]*(mutation|subscription)\b[^{]*\{/;
+/** The fields by which clients name a persisted operation, or that go with one. */
+const PERSISTED =
+  /^(variables|operation_?(name|id)|(doc|document|query|sha256)_?(id|hash)|persisted_?query.*)$/i;
 
 /**
  * GraphQL sends reads and writes to one URL, so a rule with `query: true` matches both. An operation
- * that is sent only by its hash could be either, so it is a read only if the call itself says so.
+ * whose text cannot be seen could be either, so it is a read only if the call itself says so.
  */
-export function mayBeGraphQlMutation(body: unknown, callSaysQuery: boolean): boolean {
-  // The multipart form is for uploads.
-  if (body instanceof FormData) return body.has('operations');
-  if (body instanceof HttpParams) body = { query: body.get('query') };
+export function mayBeGraphQlMutation(body: unknown, callSaysQuery: boolean, url: string): boolean {
+  // Elsewhere, bytes or an `id` are what any API may be asked with.
+  const isGraphQlUrl = /\/(graphql|gql)\b/i.test(url);
+  if (body instanceof Blob || body instanceof ArrayBuffer) return isGraphQlUrl && !callSaysQuery;
+  return operationsIn(body).some((operation) => {
+    const { query, extensions } = operation;
+    if (typeof query === 'string' && query.includes('{'))
+      return MUTATION.test(query.replace(STRINGS_AND_COMMENTS, ' '));
+    // The multipart form is for uploads.
+    if (body instanceof FormData && body.has('operations')) return true;
+    const fields = Object.keys(operation).concat(Object.keys(Object(extensions)));
+    const isPersisted = isGraphQlUrl
+      ? url.includes('?') || fields.some((name) => PERSISTED.test(name) || /^(id|hash)$/.test(name))
+      : fields.some((name) => PERSISTED.test(name));
+    return isPersisted && !callSaysQuery;
+  });
+}
+
+/** A body's fields, or those of each operation in a batch. Text may be JSON, a form or a document. */
+function operationsIn(body: unknown): Record<string, unknown>[] {
+  if (body instanceof FormData) return [Object.fromEntries(body)];
+  if (body instanceof HttpParams) body = `${body}`;
   if (typeof body === 'string') {
     try {
       body = JSON.parse(body);
     } catch {
-      body = { query: body };
+      const text = body as string;
+      body = /^[\w%.-]+=/.test(text)
+        ? Object.fromEntries(new URLSearchParams(text))
+        : { query: text };
     }
   }
-  return [body].flat().some((operation) => {
-    const { query, operationName, extensions, documentId } = Object(operation) as Record<
-      string,
-      unknown
-    >;
-    if (typeof query === 'string') return MUTATION.test(query);
-    return !callSaysQuery && !!(operationName ?? Object(extensions).persistedQuery ?? documentId);
-  });
+  return [body].flat().map(Object);
 }
 
 /** Tells the bodies of queries apart. Nothing for a file, a multipart form or bytes. */
