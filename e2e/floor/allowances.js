@@ -1,4 +1,4 @@
-// The table in docs/differences.md, as code. Each allowance is named after its row. It takes what a
+// The table in docs/reference/differences.md, as code. Each allowance is named after its row. It takes what a
 // caller saw with plain HttpClient and gives what the row lets that become, or nothing if the row
 // does not apply.
 import { isDeepStrictEqual } from 'node:util';
@@ -10,6 +10,7 @@ export const ROWS = {
   silence: 'Silence',
   size: 'Size limit',
   offline: 'Offline',
+  back: 'Back',
   browserCache: "The browser's cache",
   noValue: 'Ending with no value',
   hits: 'Hits',
@@ -66,9 +67,10 @@ export const ALLOWANCES = {
     const values = plain.values.filter((value) => value?.type === 'Sent');
     return !ours.error && { ending: 'complete', isSynchronous: false, values };
   },
-  [ROWS.offline](plain, ours, { policy, ownCopy }) {
+  [ROWS.offline](plain, ours, { setUp, policy, ownCopy }) {
     const hadLifetime = /max-age/.test(CACHE_HEADERS[policy]['cache-control']);
-    return plain.error?.status === 0 && hadLifetime && isCopy(ours, ownCopy) && ours;
+    const mayStandIn = setUp === 'recommended' ? policy !== 'noStore' : hadLifetime;
+    return plain.error?.status === 0 && mayStandIn && isCopy(ours, ownCopy) && ours;
   },
   [ROWS.browserCache](plain, ours, { call, isBrowserHit, ownCopy }) {
     if (call.options.cache === 'only-if-cached') {

@@ -16,12 +16,12 @@ import { OwnCopies } from './own-copies.js';
 import { policyOf } from './resources.js';
 
 /** Gives the rows of the table that were needed, and the first difference that no row allows. */
-export function compareRuns({ app, scenes }, backend, runs) {
+export function compareRuns({ app, scenes }, { backend, setUp }, runs) {
   const rows = new Set();
   const copies = new OwnCopies(app, backend);
   for (const [index, scene] of scenes.entries()) {
-    const [plain, uncached, ours] = ['plain', 'uncached', 'library'].map((run) => runs[run][index]);
-    const given = { app, backend, scene, plain, uncached, ours, copies, rows };
+    const [plain, uncached, ours] = ['plain', 'uncached', 'ours'].map((run) => runs[run][index]);
+    const given = { app, backend, setUp, scene, plain, uncached, ours, copies, rows };
     for (const check of [
       checkOutcomes,
       checkTickets,
@@ -43,12 +43,13 @@ const bytesOf = ({ exchanges }) => exchanges.reduce((sum, { bytes }) => sum + by
 const isBrowserHit = ({ plain, uncached }) => count(plain) < count(uncached);
 
 function checkOutcomes(given) {
-  const { app, scene, plain, uncached, ours, copies, rows } = given;
+  const { app, setUp, scene, plain, uncached, ours, copies, rows } = given;
   const isDownload = ({ status }) => status === 200;
   for (const [index, call] of scene.calls.entries()) {
     const facts = {
       call,
       scene,
+      setUp,
       policy: policyOf(app, call.path),
       ownCopy: copies.of(call),
       isBrowserHit: isBrowserHit(given),

@@ -2,20 +2,21 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { openScene } from './api.js';
 import { SIZE_LIMIT } from './resources.js';
+import { SET_UPS, configFor } from './set-ups.js';
 
 const PATIENCE_MS = 15_000;
 /** Long enough for three attempts to reach a call's `stallTimeout` on an idle machine. */
 const LINGER_MS = 250;
 
 /**
- * `world` is `plain`, `library`, or `uncached`: plain again, but with a URL for each call that the
- * browser's cache has never seen.
+ * `world` is one of set-ups.js, `plain`, or `uncached`: plain again, but with a URL for each call that
+ * the browser's cache has never seen.
  */
 export async function play({ app, scenes }, world, { tab, backend, api, otherOrigin }) {
   const run = api.startRun(app, otherOrigin);
   const baseUrl = `${app.origin === 'own' ? '' : otherOrigin}/api/${run.id}/`;
-  const config = { retry: { delay: 1 }, maxResponseBytes: SIZE_LIMIT, cache: { name: run.id } };
-  const setup = { app, backend, baseUrl, config, withLibrary: world === 'library' };
+  const config = { ...configFor(world, run.id), maxResponseBytes: SIZE_LIMIT };
+  const setup = { app, backend, baseUrl, config, withLibrary: world in SET_UPS };
   await tab.evaluate((given) => globalThis.startApp(given), setup);
   const page = (name, ...args) =>
     tab.evaluate(([method, given]) => globalThis.app[method](...given), [name, args]);

@@ -50,10 +50,12 @@ globalThis.startApp = async ({ app, backend, withLibrary, baseUrl, config }) => 
     chain.unshift((request, next) => next(request.clone({ url: baseUrl + request.url })));
   }
   if (withLibrary) chain[app.isLibraryLast ? 'push' : 'unshift'](simpleNetInterceptor);
+  // With a rule, an app that has no users is told to say so.
+  const scope = app.hasUsers ? user : config.rules && (() => null);
   const application = await createApplication({
     providers: [
       provideHttpClient(withInterceptors(chain), ...(backend === 'fetch' ? [withFetch()] : [])),
-      withLibrary ? provideSimpleNet({ ...config, ...(app.hasUsers && { scope: user }) }) : [],
+      withLibrary ? provideSimpleNet({ ...config, scope }) : [],
       { provide: ErrorHandler, useValue: { handleError: (error) => reportError(error) } },
     ],
   });
