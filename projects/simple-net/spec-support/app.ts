@@ -13,6 +13,7 @@ import {
 } from '@angular/core';
 import { createApplication } from '@angular/platform-browser';
 import { lastValueFrom, type Observable } from 'rxjs';
+import { IndexedDbStore } from '../core/cache/disk/indexed-db-store';
 import { HttpCache } from '../core/cache/http-cache';
 import {
   NetError,
@@ -24,6 +25,7 @@ import {
   type QueueEvent,
   type SimpleNetConfig,
 } from '../src/public-api';
+import { retire, storageIdle } from './leftover-storage';
 
 export const BACKENDS = ['fetch', 'xhr'] as const;
 
@@ -57,6 +59,7 @@ export interface App {
 }
 
 const running = new Set<() => void>();
+const stores: IndexedDbStore[] = [];
 
 export const uniqueCacheName = () => `spec-${crypto.randomUUID()}`;
 
@@ -90,6 +93,7 @@ export async function startApp(options: AppOptions = {}): Promise<App> {
 
   const close = () => running.delete(close) && ref.destroy();
   running.add(close);
+  stores.push(injector.get(IndexedDbStore));
   const saved = async () => writer?.flush();
   const openTab = (changes: AppOptions = {}) =>
     startApp({
@@ -143,4 +147,9 @@ export function controlClock() {
   return { advance: (ms: number) => void (offsetMs += ms) };
 }
 
-afterEach(() => running.forEach((close) => close()));
+afterEach(async () => {
+  if (!stores.length) return;
+  stores.splice(0).forEach(retire);
+  running.forEach((close) => close());
+  await storageIdle();
+});
