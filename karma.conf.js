@@ -4,8 +4,15 @@ import jasmine from 'karma-jasmine';
 import { CHROMIUM_FLAGS, findBrowser } from './tools/browsers.js';
 import { pictureFiles } from './tools/picture-files.js';
 import { startRelayServer } from './tools/relay-server.js';
-import { specCounter } from './tools/spec-counts.js';
+import { shardsOf } from './tools/shards.js';
+import { specReporter } from './tools/spec-reporter.js';
 import { webKitLauncher } from './tools/webkit-launcher.js';
+
+const LAUNCHERS = {
+  chromium: { base: 'ChromeHeadless', flags: CHROMIUM_FLAGS },
+  firefox: { base: 'FirefoxHeadless' },
+  webkit: { base: 'WebKit' },
+};
 
 export default async function (config) {
   const asked = (value) => process.argv.some((argument) => argument.split('=').at(-1) === value);
@@ -17,14 +24,18 @@ export default async function (config) {
   const middleware = (request, response, next) =>
     request.url.startsWith('/relay/') ? relay(request, response) : next();
 
+  const shards = shardsOf(LAUNCHERS[browser], config);
+  const seed = process.env.SEED ?? String(Math.floor(Math.random() * 100_000));
+
   config.set({
-    frameworks: ['jasmine'],
+    frameworks: ['shards', 'jasmine'],
     plugins: [
       jasmine,
       chromeLauncher,
       firefoxLauncher,
       webKitLauncher,
-      { 'reporter:count': ['value', specCounter(asked('zone') ? `${browser}-zone` : browser)] },
+      shards.plugin,
+      specReporter(asked('zone') ? `${browser}-zone` : browser, seed),
       { 'middleware:relay': ['value', middleware] },
       { 'middleware:pictures': ['value', pictureFiles] },
     ],
@@ -36,12 +47,12 @@ export default async function (config) {
       jasmine: {
         failSpecWithNoExpectations: true,
         timeoutInterval: 30_000,
-        seed: process.env.SEED,
+        seed,
       },
     },
-    reporters: ['dots', 'count'],
+    reporters: ['summary'],
     browsers: ['Chromium'],
-    customLaunchers: { Chromium: { base: 'ChromeHeadless', flags: CHROMIUM_FLAGS } },
+    customLaunchers: { Chromium: LAUNCHERS.chromium, ...shards.launchers },
     captureTimeout: 180_000,
     browserNoActivityTimeout: 120_000,
     pingTimeout: 60_000,

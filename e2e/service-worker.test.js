@@ -72,7 +72,7 @@ for (const backend of ['fetch', 'xhr']) {
   });
 }
 
-test("dataGroups give a former user's response to the next, as docs/differences.md says", async (t) => {
+test("dataGroups give a former user's response to the next, as docs/reference/differences.md says", async (t) => {
   const { site, tab } = await arrange(t, 'fetch');
   const read = async (...names) => {
     const results = [];

@@ -8,13 +8,16 @@ const ANY_ORIGIN = { 'access-control-allow-origin': '*' };
 
 export async function startRelayServer() {
   const unanswered = new Map();
-  let spec;
+  /** Several browsers may run specs at once. A URL under `/relay/<page>/` is that page's to answer. */
+  const pages = new Map();
   let lastId = 0;
-  const tell = (message) => spec?.write(`data: ${JSON.stringify(message)}\n\n`);
 
   async function relay(request, response) {
     const id = ++lastId;
     const { method, url, headers } = request;
+    const page = pages.get(url.split('/')[2]);
+    if (!page) return response.writeHead(404).end();
+    const tell = (message) => page.write(`data: ${JSON.stringify(message)}\n\n`);
     const body = await buffer(request).catch(() => null);
     if (!body) return;
     unanswered.set(id, response);
@@ -28,8 +31,9 @@ export async function startRelayServer() {
   // A port of its own, so that replies never wait behind the requests that they answer.
   async function control(request, response) {
     if (request.method === 'GET') {
-      spec = response.writeHead(200, { ...ANY_ORIGIN, 'content-type': 'text/event-stream' });
-      spec.write(':\n\n');
+      pages.set(request.url.slice(1), response);
+      response.writeHead(200, { ...ANY_ORIGIN, 'content-type': 'text/event-stream' });
+      response.write(':\n\n');
       return;
     }
     const reply = await json(request).catch(() => null);

@@ -5,14 +5,9 @@ import { fileURLToPath } from 'node:url';
 
 const FOLDER = new URL('../tmp/spec-counts/', import.meta.url);
 
-/** A Karma reporter that notes the number of registered specs under `name`. */
-export function specCounter(name) {
-  return {
-    onBrowserStart(_browser, { total }) {
-      mkdirSync(FOLDER, { recursive: true });
-      writeFileSync(new URL(name, FOLDER), String(total));
-    },
-  };
+export function noteSpecCount(name, total) {
+  mkdirSync(FOLDER, { recursive: true });
+  writeFileSync(new URL(name, FOLDER), String(total));
 }
 
 function compareCounts() {

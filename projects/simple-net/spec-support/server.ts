@@ -36,6 +36,8 @@ type Handler = (request: SeenRequest, count: number) => Reply | Promise<Reply>;
 declare const __karma__: { config: { args: string[] } };
 
 const [otherOrigin, controlOrigin] = __karma__.config.args;
+/** Tells this page's routes from those of the other browsers that share the server. */
+const page = crypto.randomUUID().slice(0, 8);
 const routes = new Map<string, (request: SeenRequest) => Reply | Promise<Reply>>();
 const seen = new Map<number, SeenRequest>();
 /** The requests whose handler has not replied. */
@@ -77,7 +79,7 @@ export class Pieces {
 
 /** Serves a fresh URL over real HTTP. `count` is 1 for the route's first request. */
 export function serve(handler: Handler | Reply, { crossOrigin }: RouteOptions = {}): Route {
-  const path = `/relay/${crypto.randomUUID()}`;
+  const path = `/relay/${page}/${crypto.randomUUID()}`;
   const route: Route = {
     url: (crossOrigin ? otherOrigin : '') + path,
     requests: [],
@@ -111,7 +113,7 @@ async function onMessage({ data }: MessageEvent<string>) {
     unanswered.delete(id);
     return;
   }
-  const [, routePath, path] = /^(\/relay\/[\w-]{36})?(.*)$/.exec(url)!;
+  const [, routePath, path] = /^(\/relay\/\w+\/[\w-]{36})?(.*)$/.exec(url)!;
   const bytes = Uint8Array.from(atob(body), (character) => character.charCodeAt(0));
   const text = new TextDecoder().decode(bytes);
   const request = { method, path, headers, bytes, text, aborted: false };
@@ -151,7 +153,7 @@ async function toBase64(body: BlobPart) {
 }
 
 beforeAll(async () => {
-  const source = new EventSource(controlOrigin);
+  const source = new EventSource(`${controlOrigin}/${page}`);
   source.onmessage = onMessage;
   await new Promise((resolve) => (source.onopen = resolve));
 });
