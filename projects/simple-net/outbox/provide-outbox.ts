@@ -6,13 +6,10 @@ import {
   InjectionToken,
   type EnvironmentProviders,
 } from '@angular/core';
-import { FUNCTION, findProblem, findUnknown } from 'simple-net/core';
+import { RUNNING_OUTBOX, FUNCTION, findProblem, findUnknown } from 'simple-net/core';
 import { awaitStoredWrites } from './first-load';
 import { Outbox } from './outbox';
 import { OUTBOX_OPTIONS, type OutboxOptions } from './outbox-options';
-
-/** Finds the outbox without starting it, and without adding it to an app that has none. */
-export const RUNNING_OUTBOX = /* @__PURE__ */ new InjectionToken<Outbox>('RunningOutbox');
 
 const ROOT_OPTIONS = /* @__PURE__ */ new InjectionToken('RootOutboxOptions', {
   factory: () => inject(OUTBOX_OPTIONS, { optional: true }),

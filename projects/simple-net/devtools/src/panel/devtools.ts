@@ -5,8 +5,8 @@ import {
   inject,
   signal,
 } from '@angular/core';
-import { ResponseCache, ɵRUNNING_OUTBOX } from 'simple-net';
-import { Host } from 'simple-net/core';
+import { ResponseCache, type Outbox } from 'simple-net';
+import { Host, RUNNING_OUTBOX } from 'simple-net/core';
 import { Connection } from '../connection';
 import { EntryList } from '../entries/entry-list';
 import { RequestLog } from '../log/request-log';
@@ -33,7 +33,7 @@ export class SimpleNetDevtools {
 
   protected readonly isBrowser = inject(Host).isBrowser;
   protected readonly isOffline = this.#connection.isCutOff;
-  protected readonly outbox = inject(ɵRUNNING_OUTBOX, { optional: true });
+  protected readonly outbox = inject<Outbox>(RUNNING_OUTBOX, { optional: true });
   protected readonly views = ['Requests', 'Entries', ...(this.outbox ? ['Outbox'] : [])];
   protected readonly view = signal('Requests');
   protected readonly filter = signal('');
