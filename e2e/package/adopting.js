@@ -1,38 +1,35 @@
 import assert from 'node:assert/strict';
-import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { libraryBytes, readBuild } from '../../tools/build-stats.js';
 import { fillIn } from '../adopting/fill-in.js';
 import { testJourney } from '../adopting/journey.js';
-import { readJson, run } from './installing.js';
+import { run } from './installing.js';
 
 /** Runs `ng add` on the app of e2e/adopting, does what the guide says, and builds for production. */
 export async function testAdopting(t, { browser, app, major }) {
   const folder = join(app, 'src/adopted/app');
-  const ngAdd = () => {
-    run(app, 'ng', 'add', 'simple-net', '--project', 'adopted', '--skip-confirmation');
+  const ngAdd = async () => {
+    await run(app, 'ng', 'add', 'simple-net', '--project', 'adopted', '--skip-confirmation');
     return readFileSync(join(folder, 'app.config.ts'), 'utf8');
   };
-  const config = ngAdd();
+  const config = await ngAdd();
   assert.match(config, /tokenInterceptor,\s+simpleNetInterceptor,?\s*\]/);
   assert.equal(config.includes('withFetch()'), major === 21);
-  assert.equal(ngAdd(), config);
+  assert.equal(await ngAdd(), config);
 
   const withDevtools =
     "import { provideSimpleNetDevtools } from 'simple-net/devtools';\n" +
     config.replace('providers: [', '$&provideSimpleNetDevtools(),');
   for (const [name, code] of Object.entries(fillIn(withDevtools)))
     writeFileSync(join(folder, name), code);
-  run(app, 'ng', 'build', 'adopted');
+  await run(app, 'ng', 'build', 'adopted');
   const output = join(app, 'dist/adopted');
 
-  await t.test('the build holds nothing of the schematic or the devtools', () => {
-    const statsFile = readdirSync(output).find((name) => name.endsWith('stats.json'));
-    const sizes = Object.values(readJson(output, statsFile).outputs)
-      .flatMap(({ inputs }) => Object.entries(inputs))
-      .filter(([path]) => path.includes('/simple-net/'))
-      .map(([path, { bytesInOutput }]) => [path.split('/').at(-1), bytesInOutput]);
-    const { 'simple-net.mjs': library, ...others } = Object.fromEntries(sizes);
-    assert.ok(library > 10_000);
+  await t.test('the build holds nothing of the schematic, the devtools or an unused part', () => {
+    const { initial, lazy } = readBuild(output);
+    const { 'simple-net-core.mjs': core, ...others } = libraryBytes([...initial, ...lazy]);
+    assert.ok(core > 10_000);
     // All that is left is the function that the app calls, which returns no providers.
     assert.deepEqual(Object.keys(others), ['simple-net-devtools.mjs']);
     assert.ok(others['simple-net-devtools.mjs'] < 50, JSON.stringify(others));

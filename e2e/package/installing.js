@@ -1,7 +1,8 @@
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
 import { readSamples } from '../../tools/code-samples.js';
 
 export const ROOT = join(import.meta.dirname, '../..');
@@ -22,15 +23,21 @@ export const ANGULAR = {
   22: { framework: '~22.3.0', tooling: '22.3.0', others: { typescript: '~6.0', node: '24' } },
 };
 
-/** Runs a command as a user would in `folder`, and returns its output. A failure shows that output. */
-export function run(folder, command, ...args) {
+/** The environment of a user's shell in `folder`. */
+export function environmentIn(folder) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(NODE_TEST|npm_(package|lifecycle|config_local))/.test(name),
   );
   const PATH = join(folder, 'node_modules/.bin') + delimiter + process.env.PATH;
-  const env = { ...Object.fromEntries(inherited), PATH, NO_COLOR: '1' };
+  return { ...Object.fromEntries(inherited), PATH, NO_COLOR: '1' };
+}
+
+/** Runs a command as a user would in `folder`, and returns its output. A failure shows that output. */
+export async function run(folder, command, ...args) {
+  const running = promisify(execFile)(command, args, { cwd: folder, env: environmentIn(folder) });
+  running.child.stdin.end();
   try {
-    return execFileSync(command, args, { cwd: folder, env, encoding: 'utf8', stdio: 'pipe' });
+    return (await running).stdout;
   } catch (error) {
     error.message += error.stdout ?? '';
     throw error;
@@ -38,29 +45,37 @@ export function run(folder, command, ...args) {
 }
 
 /** Builds and packs the working tree. */
-export function pack(folder) {
-  const output = run(ROOT, 'npm', 'pack', '--silent', '--pack-destination', folder);
+export async function pack(folder) {
+  const output = await run(ROOT, 'npm', 'pack', '--silent', '--pack-destination', folder);
   return join(folder, output.trim().split('\n').at(-1));
 }
 
 /** The URL of a new repository that holds the working tree, so that uncommitted work is checked too. */
-export function commit(folder) {
+export async function commit(folder) {
   const repository = join(folder, 'repository');
-  const files = run(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+  const files = await run(
+    ROOT,
+    'git',
+    'ls-files',
+    '-z',
+    '--cached',
+    '--others',
+    '--exclude-standard',
+  );
   for (const file of files.split('\0')) {
     if (file && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file));
   }
   const settings = ['user.name=check', 'user.email=check@example.invalid', 'commit.gpgsign=false'];
   const git = (...args) =>
     run(repository, 'git', ...settings.flatMap((one) => ['-c', one]), ...args);
-  git('init');
-  git('add', '.');
-  git('commit', '-m', 'Working tree');
+  await git('init');
+  await git('add', '.');
+  await git('commit', '-m', 'Working tree');
   return `git+${pathToFileURL(repository)}`;
 }
 
 /** Makes an app from the docs' samples and installs simple-net into it. Returns the path of its Node. */
-export function createApp(app, major, source) {
+export async function createApp(app, major, source) {
   const { framework, tooling, others } = ANGULAR[major];
   const angular = (names, version) => names.map((name) => [`@angular/${name}`, version]);
   const dependencies = {
@@ -102,6 +117,6 @@ export function createApp(app, major, source) {
     for (const { name, code } of readSamples(join(ROOT, page)))
       writeFileSync(join(app, folder, name), code);
   }
-  run(app, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline');
-  return run(app, 'node', '--print', 'process.execPath').trim();
+  await run(app, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline');
+  return (await run(app, 'node', '--print', 'process.execPath')).trim();
 }
