@@ -60,14 +60,14 @@ export class Host {
     return runInInjectionContext(this.#injector, construct);
   }
 
-  /** Listens to an event of the page, outside the zone, until the app is destroyed. */
+  /** Listens to an event of the page, before the app does and outside the zone, until the app is destroyed. */
   listen<Type extends keyof WindowEventMap>(
     page: Window | null,
     type: Type,
     listener: (event: WindowEventMap[Type]) => void,
   ): void {
-    this.run(false, () => page?.addEventListener(type, listener));
-    this.onDestroy(() => page?.removeEventListener(type, listener));
+    this.run(false, () => page?.addEventListener(type, listener, true));
+    this.onDestroy(() => page?.removeEventListener(type, listener, true));
   }
 
   /** A timer that neither delays stability nor triggers change detection. Returns its canceller. */

@@ -115,12 +115,28 @@ export const CONFIG_OPTIONS: Rules = {
 /** Returns `config`, or throws an error that says what to change. */
 export function checkConfig(config: SimpleNetConfig): SimpleNetConfig {
   const problem =
-    findProblem(config, CONFIG_OPTIONS) ?? config.rules?.map(findRuleProblem).find(Boolean);
+    findProblem(config, CONFIG_OPTIONS) ??
+    config.rules?.map((rule, index) => findRuleProblem(rule, index, config)).find(Boolean);
   if (problem) throw new Error(`provideSimpleNet: ${problem}`);
   return config;
 }
 
-function findRuleProblem(rule: RequestRule, index: number): string | undefined {
+/** Without a `scope`, what a server keeps from every cache could be shown to the next user. */
+export function findScopeProblem(
+  { cache }: Pick<RequestRule, 'cache'>,
+  { scope }: SimpleNetConfig,
+  path = '',
+): string | undefined {
+  return cache && cache.ignoreNoStore && !scope
+    ? `${path}cache.ignoreNoStore needs a scope`
+    : undefined;
+}
+
+function findRuleProblem(
+  rule: RequestRule,
+  index: number,
+  config: SimpleNetConfig,
+): string | undefined {
   const path = `rules[${index}].`;
   if (!isText(rule?.match) && !(rule?.match instanceof RegExp))
     return path + (ngDevMode ? 'match must be a string or a RegExp' : 'match is invalid');
@@ -128,5 +144,5 @@ function findRuleProblem(rule: RequestRule, index: number): string | undefined {
     return (
       path + (ngDevMode ? 'cache.key would give all its URLs one entry' : 'cache.key is invalid')
     );
-  return findProblem(rule, HANDLING_OPTIONS, path);
+  return findProblem(rule, HANDLING_OPTIONS, path) ?? findScopeProblem(rule, config, path);
 }

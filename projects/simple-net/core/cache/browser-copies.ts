@@ -3,17 +3,26 @@ import { readNote, writeNote } from '../base/local-notes';
 import { PAGE } from '../base/page';
 import { CONFIG, cacheSettings } from '../base/settings';
 import { sha256 } from '../request/identity/sha256';
+import type { BrowserCopy } from './http/browser-copy';
 import type { Invalidation } from './invalidation/invalidation';
 
 /** Room for about a thousand URLs. The oldest are forgotten first. */
 const MAX_LENGTH = 60_000;
+const ANYONE = '*';
+const WEAK = ' weak';
 
 /** A clash would cost no more than a revalidation, which the server still has to confirm. */
 const digest = (text: string): string => sha256(text).slice(0, 16);
 
 /**
+ * The browser's copy of a URL, for one reader. It may serve one that is `own` without asking the
+ * server, and will not do so with one that is `expired`.
+ */
+export type CopyState = 'unknown' | 'another-readers' | 'own' | 'expired';
+
+/**
  * Remembers, across page loads and tabs, for whom the browser's own cache holds each URL. Each line of
- * the note is `<url>=<reader> <label> ...`, all as digests.
+ * the note is `<url>=<reader> <label> ... @<servedUntil>`, with digests for all but the time.
  */
 @Injectable({ providedIn: 'root' })
 export class BrowserCopies {
@@ -22,44 +31,58 @@ export class BrowserCopies {
   /** Stands in where storage is refused. */
   #lastText = '';
 
-  /**
-   * Whether the browser's copy is this reader's and has not been invalidated. Any other is forgotten,
-   * since it is about to be replaced.
-   */
-  claim(url: string, reader: string): 'own' | 'replaced' | 'unknown' {
+  stateOf(url: string, reader: string): CopyState {
     const text = this.#text;
-    const start = text && `${digest(url)}=`;
-    if (!text.includes(start) || !text) return 'unknown';
-    if (text.includes(start + digest(reader))) return 'own';
-    this.#drop([start]);
-    return 'replaced';
+    const start = text ? text.indexOf(`${digest(url)}=`) : -1;
+    if (start < 0) return 'unknown';
+    const line = text.slice(start, text.indexOf('\n', start));
+    if (!line.includes(`=${ANYONE}`) && !line.includes(`=${digest(reader)}`))
+      return 'another-readers';
+    // Whichever clock is behind, since either may have jumped.
+    const now = Math.min(Date.now(), performance.timeOrigin + performance.now());
+    return Number(line.split('@')[1]) < now ? 'expired' : 'own';
   }
 
-  note(url: string, reader: string, labels: readonly string[]): void {
-    const start = `${digest(url)}=`;
-    const line = `${start}${[reader, ...labels].map(digest).join(' ')}\n`;
+  /** The same, for a reader whose response is about to replace the copy. Another's is forgotten. */
+  claim(url: string, reader: string): CopyState {
+    const state = this.stateOf(url, reader);
+    if (state === 'another-readers') this.forget(url);
+    return state;
+  }
+
+  note(url: string, reader: string, labels: readonly string[], copy: BrowserCopy): void {
+    const owner = copy.isStored ? [reader, ...labels].map(digest).join(' ') : ANYONE;
+    const line = `${digest(url)}=${owner}${copy.hasWeakDate ? WEAK : ''} @${copy.servedUntil}\n`;
     if (this.#text.includes(line)) return;
-    this.#drop([start]);
+    this.forget(url);
     this.#save((this.#text + line).slice(-MAX_LENGTH));
   }
 
-  invalidate({ labels, prefixes }: Invalidation): void {
+  forget(url: string): void {
+    this.#drop([`${digest(url)}=`]);
+  }
+
+  /** Forgets the copies that it removes. The server's 304 can vouch for the others, unless their date is weak. */
+  invalidate({ labels, prefixes, soft, outdates }: Invalidation): void {
     if (!this.#text) return;
+    const parts = (some: readonly string[]): string[] => some.map((label) => ` ${digest(label)}`);
+    const keeps = soft || outdates;
     // A digest does not show what its URL starts with.
-    if (prefixes.length) this.#save('');
-    else this.#drop(labels.map((label) => ` ${digest(label)}`));
+    this.#drop(prefixes.length ? ['='] : parts(labels), keeps ? WEAK : '');
+    if (outdates) this.#drop(parts(outdates.except));
   }
 
   get #text(): string {
     return (this.#page && readNote(this.#key)) ?? this.#lastText;
   }
 
-  /** Removes the lines that hold any of `parts`. */
-  #drop(parts: readonly string[]): void {
+  /** Removes the lines that hold `mark` and any of `parts`. */
+  #drop(parts: readonly string[], mark = ''): void {
     const text = this.#text;
     const found = parts.filter((part) => text.includes(part));
-    if (!found.length) return;
-    const isKept = (line: string): boolean => !found.some((part) => line.includes(part));
+    if (!found.length || !text.includes(mark)) return;
+    const isKept = (line: string): boolean =>
+      !line.includes(mark) || !found.some((part) => line.includes(part));
     this.#save(text.split('\n').filter(isKept).join('\n'));
   }
 

@@ -1,6 +1,6 @@
 import { filterHeaders, type HeaderMap } from '../request/header-map';
 import type { CacheOptions } from '../request/net-request';
-import type { PreparedRequest } from '../request/prepared-request';
+import { isFile, type PreparedRequest } from '../request/prepared-request';
 import { directivesOf, type Directives } from './http/cache-control';
 import { tagLabel, urlLabel } from './invalidation/invalidation';
 import { sha256 } from '../request/identity/sha256';
@@ -91,6 +91,7 @@ export function toCacheQuery(
   if (!options || !request.isRead || /^(data|blob):/.test(request.url)) return undefined;
   // Interceptors may shape the body by context, and a token's name does not surely survive a reload.
   if (request.contextKey && route === 'stack') options = { ...options, persist: !!options.persist };
+  if (options.mode === 'auto' && isFile(request)) options = { ...options, mode: 'default' };
 
   let { headers } = request;
   const directives = directivesOf(headers);
@@ -122,6 +123,14 @@ export function toCacheQuery(
 export function digestOf(headers: HeaderMap): string {
   const text = JSON.stringify(headers);
   return text === '{}' ? '' : sha256(text);
+}
+
+/** Whether a request wants its response kept, whatever lifetime the server gives it. */
+export function wantsCopy({
+  asksToStore,
+  options,
+}: Pick<CacheQuery, 'asksToStore' | 'options'>): boolean {
+  return asksToStore || options.mode === 'auto';
 }
 
 /** Whether a request may be answered only from the cache. */

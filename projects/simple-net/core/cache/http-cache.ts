@@ -6,7 +6,7 @@ import { CONFIG, cacheSettings } from '../base/settings';
 import type { Answer } from '../request/answer';
 import type { PreparedRequest } from '../request/prepared-request';
 import { BrowserCopies } from './browser-copies';
-import { resourceKey, toCacheQuery, type CacheQuery, type Lookup } from './cache-query';
+import { resourceKey, toCacheQuery, wantsCopy, type CacheQuery, type Lookup } from './cache-query';
 import { CountedHeaders } from './counted-headers';
 import { within } from './disk/deadline';
 import { STORAGE_PATIENCE_MS } from './disk/disk-reader';
@@ -23,7 +23,7 @@ import {
 import { InvalidationLog } from './invalidation/invalidation-log';
 import { OtherTabs } from './invalidation/other-tabs';
 import { MemoryTier } from './memory-tier';
-import { supersedes } from './http/storability';
+import { reportsErrors, supersedes } from './http/storability';
 
 /** Bounds an entry whose callers each bring a tag of their own. */
 const MAX_LABELS = 256;
@@ -122,11 +122,13 @@ export class HttpCache {
     const inherited = previous && previous.labels.length < MAX_LABELS / 2 ? previous.labels : [];
     const labels = [...new Set([...own, ...inherited])];
     if (this.log.selectedSince(epoch, labels)) return undefined;
+    if (queries.some(wantsCopy) && reportsErrors(answer.body)) return undefined;
 
     const latest = selectEntry(this.#memory.variants(queries[0].key), queries[0]) ?? previous;
     // A later exchange has overtaken this one, or a passing fault would replace a good response.
     const latestTime = latest?.answer.requestTime ?? 0;
     if (latestTime > answer.requestTime && latestTime <= answer.responseTime) return undefined;
+    if (latest && answer.status === 401) this.#distrust(latest, queries);
     if (latest && latest.answer.status < 500 && !supersedes(answer.status)) return undefined;
 
     const isVaryHidden = !this.#host.isLocal(answer.url);
@@ -213,6 +215,18 @@ export class HttpCache {
     this.#remember(
       disk && !isSaved && entry.keeping === 'disk' ? { ...entry, keeping: 'memory' } : entry,
     );
+  }
+
+  /**
+   * After a 401, a copy that would be shown before the server is asked is outdated. Otherwise a caller
+   * that takes the first value would never meet the refusal, nor its interceptors renew the token.
+   */
+  #distrust({ labels, freshness, isOutdated }: Entry, queries: readonly CacheQuery[]): void {
+    const isShownFirst =
+      freshness.directives.has('stale-while-revalidate') ||
+      queries.some(({ options }) => options.mode === 'auto' || options.staleWhileRevalidate);
+    if (isShownFirst && !isOutdated)
+      this.#apply({ labels: [labels[0]], prefixes: [], soft: false, outdates: { except: [] } });
   }
 
   /** Removes an entry that is out of date, when nothing takes its place on disk. */

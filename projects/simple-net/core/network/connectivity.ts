@@ -20,7 +20,7 @@ export class Connectivity {
   /** When each origin's last byte came, as from `performance.now()`. */
   readonly #heardAt = new Map<string, number>();
   readonly #probes = new Set<() => void>();
-  #silentOrigin: string | undefined;
+  #onlineSince = -Infinity;
   #probeDelayMs = FIRST_PROBE_MS;
   #cancelProbe: (() => void) | undefined;
 
@@ -40,6 +40,11 @@ export class Connectivity {
     return untracked(this.#online);
   }
 
+  /** When it last turned true, as from `performance.now()`. */
+  get onlineSince(): number {
+    return this.#onlineSince;
+  }
+
   heardAt(origin: string): number {
     return this.#heardAt.get(origin) ?? -Infinity;
   }
@@ -47,8 +52,6 @@ export class Connectivity {
   /** Headers of any status, or bytes of a body, have come from an origin. */
   noteBytes(origin: string): void {
     this.#heardAt.set(origin, performance.now());
-    // While only other origins answer, the probes go on slowing down.
-    if (origin === this.#silentOrigin) this.#probeDelayMs = FIRST_PROBE_MS;
     if (this.isOnline || this.#host.isOffline) return;
     this.#set(true);
     if (this.#page) this.#host.soon(() => this.#host.isDestroyed || this.reconnections.next());
@@ -56,9 +59,7 @@ export class Connectivity {
 
   /** A request that left at `sentAt` has had no answer. That counts if nothing else has come either. */
   noteSilence(origin: string, sentAt: number): void {
-    if (this.heardAt(origin) >= sentAt) return;
-    this.#silentOrigin = origin;
-    this.#set(false);
+    if (this.heardAt(origin) < sentAt) this.#set(false);
   }
 
   /**
@@ -74,7 +75,11 @@ export class Connectivity {
     if (online === this.isOnline) return;
     untracked(() => this.#online.set(online));
     this.#cancelProbe?.();
-    if (!online && this.#page) this.#probeLater();
+    const now = performance.now();
+    if (online) return void (this.#onlineSince = now);
+    // One URL may go on failing while others answer, so a short return leaves the delay as it is.
+    if (now - this.#onlineSince > MAX_PROBE_MS) this.#probeDelayMs = FIRST_PROBE_MS;
+    if (this.#page) this.#probeLater();
   }
 
   #probeLater(): void {

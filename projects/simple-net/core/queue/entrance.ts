@@ -76,3 +76,8 @@ export interface CallHandle {
   /** Ends the call. The receiver hears nothing more. */
   leave(): void;
 }
+
+/** Only other people's picture hosts are asked past the app's interceptors. */
+export function isAppsOwn({ transport }: Entrance): boolean {
+  return transport?.name !== 'backend';
+}

@@ -1,4 +1,4 @@
-import type { HttpEvent } from '@angular/common/http';
+import type { HttpEvent, HttpResponseBase } from '@angular/common/http';
 import { inject } from '@angular/core';
 import { HttpCache } from '../cache/http-cache';
 import { refresh } from '../cache/http/validation';
@@ -8,11 +8,12 @@ import { Connectivity } from '../network/connectivity';
 import { Exchange, type ExchangeOwner } from '../network/exchange';
 import { HttpStack } from '../network/http-stack';
 import { answerOf, isFailure, type Outcome } from '../network/outcome';
-import type { Answer, Failure } from '../request/answer';
+import { isUnanswered, type Answer, type Failure } from '../request/answer';
 import type { Priority } from '../request/net-request';
 import type { PreparedRequest } from '../request/prepared-request';
 import { BrowserCache, type BrowserCachePlan } from './browser-cache';
 import type { Call } from './calls/call';
+import { isAppsOwn } from './entrance';
 import { Hydration } from './hydration';
 import { toHttpRequest } from './outgoing';
 import { Users } from './users';
@@ -45,8 +46,10 @@ interface LatestAttempt {
   readonly endWrite: EndWrite | undefined;
   /** Until the network shows signs of life, Angular's transfer cache may be what answers. */
   mayBeFromPage: boolean;
-  /** The response has begun to arrive. */
-  isUnderWay: boolean;
+  /** When it left, as from `performance.now()`. */
+  readonly sentAt: number;
+  /** Set once the response has begun to arrive. */
+  head?: HttpResponseBase;
 }
 
 /**
@@ -67,6 +70,9 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
   readonly #owner: FlightOwner;
   readonly #exchange: Exchange;
   #latest: LatestAttempt | undefined;
+  /** Its origin, if that is one of the app's own. */
+  readonly #origin: string | undefined;
+  #firstSentAt: number | undefined;
   #hasDeparted = false;
   #mayValidate = true;
   /** For a write: what the later writes to its URL have asked of it. */
@@ -77,6 +83,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
   constructor(open: Map<string, Flight>, key: string | undefined, first: Call, owner: FlightOwner) {
     super(open, key);
     this.#owner = owner;
+    this.#origin = isAppsOwn(first.entrance) ? first.request.origin : undefined;
     this.#exchange = new Exchange(this, first.request, first.priority);
   }
 
@@ -93,7 +100,9 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
     const { log } = this.#cache;
     const latest = this.#latest;
     if (latest && latest.writesBefore !== this.#writes.endedCount) return false;
-    if (latest?.isUnderWay && entrance.transport?.wantsEveryEvent) return false;
+    if (latest?.head && entrance.transport?.wantsEveryEvent) return false;
+    // It went into a link that was dead, and may never be answered.
+    if (latest && !latest.head && latest.sentAt < this.#connectivity.onlineSince) return false;
     return (
       this.#epoch === log.epoch || !log.selectedSince(this.#epoch, [...this.#labels, ...labels])
     );
@@ -144,8 +153,9 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
       writesBefore: this.#writes.endedCount,
       endWrite: this.#writes.begin(request),
       mayBeFromPage: isInPage,
-      isUnderWay: false,
+      sentAt: performance.now(),
     };
+    this.#firstSentAt ??= this.#latest.sentAt;
     return {
       request,
       inZone,
@@ -156,22 +166,34 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
       audit: entrance.audit,
       wantsProgress: !!(request.options.onProgress || entrance.transport?.template?.reportProgress),
       address: cachePlan.address,
-      onBytes: () => isAppsOwn(leader) && this.#connectivity.noteBytes(request.origin),
+      onBytes: () => this.#noteBytes(),
       mayLeave: () => (this.#users.checkBeforeSending(this.#leader), !!this.#leader),
     };
   }
 
   requestToRetry(failure: Failure): PreparedRequest | undefined {
-    const refuses = (call: Call): boolean => call.entrance.transport?.mayRetry?.(failure) === false;
-    return this.#isSuperseded || [...this.members].some(refuses)
-      ? undefined
-      : this.#leader?.request;
+    return this.#isSuperseded || this.#isFinal(failure) ? undefined : this.#leader?.request;
+  }
+
+  /** A caller knows that the browser may have refused it, or that it cannot be taken twice. */
+  #isFinal(failure: Failure): boolean {
+    return [...this.members].some(
+      ({ entrance }) => entrance.transport?.mayRetry?.(failure) === false,
+    );
+  }
+
+  #noteBytes(): void {
+    if (this.#origin) this.#connectivity.noteBytes(this.#origin);
   }
 
   onEvent(event: HttpEvent<unknown>): void {
     const latest = this.#latest!;
     latest.mayBeFromPage = false;
-    latest.isUnderWay ||= 'status' in event;
+    if ('status' in event) {
+      latest.head = event;
+      // Angular's service worker makes up a 504 when it has no connection.
+      if (event.status && event.status !== 504) this.#noteBytes();
+    }
     for (const call of this.members) call.progress(event);
   }
 
@@ -181,9 +203,12 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
     // What joins from here on gets an attempt that is yet to be sent.
     this.#latest = undefined;
     latest.endWrite?.(failure.answer);
+    latest.cachePlan.onEnd?.(failure, latest.head);
+    if (failure.answer) this.#noteBytes();
     this.#users.catchUp();
     // The URL may now redirect to an origin that refuses the preflight which validators cause.
-    if (failure.kind === 'network' && attempt > 1) this.#mayValidate = false;
+    if (failure.kind === 'network' && attempt > 1 && latest.validated && !latest.head)
+      this.#mayValidate = false;
     for (const call of [...this.members]) {
       this.#owner.onRetry(call, failure);
       if (!call.isAnswered) call.report({ type: 'retrying', attempt, delay });
@@ -204,11 +229,15 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
       return this.#exchange.send();
     }
 
+    if (answer) this.#noteBytes();
+    else if (this.#origin && isFailure(outcome) && isUnanswered(outcome) && !this.#isFinal(outcome))
+      this.#connectivity.noteSilence(this.#origin, this.#firstSentAt!);
+
     const calls = this.finish();
     for (const call of calls) call.noteAttempts(this.#exchange.attempts);
     this.#exchange.close();
     latest?.endWrite?.(answer);
-    if (answer && answer === outcome) latest?.cachePlan.onSuccess?.(answer);
+    latest?.cachePlan.onEnd?.(outcome, latest.head);
     this.#owner.onResult({
       calls,
       outcome: refreshed ?? outcome,
@@ -225,6 +254,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
   protected abort(): void {
     this.#exchange.close();
     this.#latest?.endWrite?.();
+    this.#latest?.cachePlan.onEnd?.(undefined, this.#latest.head);
   }
 }
 
@@ -244,9 +274,4 @@ export function sharingKeyOf({ request, lookup, entrance }: Call): string | unde
     entrance.transport?.template?.keepalive,
   ];
   return lookup.key + JSON.stringify([lookup.headers, token, limits]);
-}
-
-/** Only other people's picture hosts are asked past the app's interceptors. */
-function isAppsOwn({ entrance }: Call): boolean {
-  return entrance.transport?.name !== 'backend';
 }

@@ -1,9 +1,16 @@
 // Mistakes that nothing else would show. Only a development build calls this.
 import { CONFIG_OPTIONS, type SimpleNetConfig } from '../base/settings';
-import type { NetRequest } from '../request/net-request';
+import { wantsCopy, type CacheQuery } from '../cache/cache-query';
+import { directivesOf } from '../cache/http/cache-control';
+import { saysNoStore } from '../cache/http/storability';
+import type { Answer } from '../request/answer';
+import type { NetRequest, RequestRule } from '../request/net-request';
 import { TEXT, findUnknown } from '../request/option-rules';
 import type { PreparedRequest } from '../request/prepared-request';
 import { HANDLING_OPTIONS, REQUEST_OPTIONS } from '../request/request-options';
+
+/** What still counts when a rule matches late, or has no meaning for such a request anyway. */
+const LATE_OPTIONS = /^(match|cache|tags|invalidates|emitStale)$/;
 
 /** What each app has been told. An app is known by its configuration. */
 const warnings = /* @__PURE__ */ new WeakMap<SimpleNetConfig, Set<string>>();
@@ -45,6 +52,35 @@ export function warnOfMistakes(
       'cache options do nothing on a write. For a POST that only reads, add query: true.',
     );
   }
+}
+
+/** `late` are the rules that matched a read only as an interceptor sent it. */
+export function warnOfLateRules(late: readonly RequestRule[], config: SimpleNetConfig): void {
+  for (const rule of late) {
+    const lost = Object.keys(rule).filter((name) => !LATE_OPTIONS.test(name));
+    if (!lost.length) continue;
+    warnOnce(
+      config,
+      `the rule ${rule.match} matches a request only after an interceptor has changed its URL, ` +
+        `which is too late for ${lost.join(', ')}. Add a rule for the URL as it is written.`,
+    );
+  }
+}
+
+/** For a response that has not been stored. */
+export function warnOfNoStore(
+  answer: Answer,
+  queries: readonly CacheQuery[],
+  config: SimpleNetConfig,
+): void {
+  const isLost = (query: CacheQuery): boolean => wantsCopy(query) && !query.options.ignoreNoStore;
+  if (answer.status !== 200 || !saysNoStore(directivesOf(answer.headers)) || !queries.some(isLost))
+    return;
+  warnOnce(
+    config,
+    'a response says no-store, so it is not stored although its cache options ask for that. ' +
+      'If the server says so to everything, add ignoreNoStore: true to them.',
+  );
 }
 
 function warnOfNoScope(config: SimpleNetConfig): void {

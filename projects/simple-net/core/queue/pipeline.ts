@@ -2,23 +2,27 @@ import { Injectable, inject, untracked } from '@angular/core';
 import type { DiskClient } from '../cache/disk/disk-reader';
 import type { Entry } from '../cache/entry';
 import { HttpCache } from '../cache/http-cache';
-import { decide, mayStandIn } from '../cache/http/freshness';
+import { saysNoStore } from '../cache/http/storability';
 import { Activity } from '../base/activity';
 import { Host } from '../base/host';
-import { CONFIG } from '../base/settings';
+import { CONFIG, findScopeProblem } from '../base/settings';
 import { answerOf, isFailure } from '../network/outcome';
-import { isUnanswered, type Failure } from '../request/answer';
+import { isUnanswered, type Answer, type Failure } from '../request/answer';
 import { NetError, messageOf } from '../request/net-error';
-import type { InterceptorOptions, NetRequest } from '../request/net-request';
-import { prepareRequest, type PreparedRequest } from '../request/prepared-request';
+import type { NetRequest } from '../request/net-request';
+import { matchAsSent, prepareRequest, type PreparedRequest } from '../request/prepared-request';
 import { Call, type CallOwner } from './calls/call';
 import { CallEvents } from './calls/call-events';
 import { CallRegistry } from './calls/call-registry';
-import { Recipient } from './calls/recipient';
+import { Recipient, type Delivery } from './calls/recipient';
 import { asksServer, type CallHandle, type Entrance, type Receiver } from './entrance';
 import { Flight, sharingKeyOf, type FlightOwner, type FlightResult } from './flight';
+import { HistoryTraversal } from './history-traversal';
 import { Hydration } from './hydration';
-import { warnOfMistakes } from './mistakes';
+import { warnOfLateRules, warnOfMistakes, warnOfNoStore } from './mistakes';
+import { RepeatedReads } from './repeated-reads';
+import { StandIns } from './stand-ins';
+import { chooseUse } from './stored-use';
 import { Users } from './users';
 import { Writes } from './writes/writes';
 
@@ -41,6 +45,9 @@ export class Pipeline implements CallOwner, FlightOwner {
   readonly #calls = inject(CallRegistry);
   readonly #events = inject(CallEvents);
   readonly #totals = inject(Activity).totals;
+  readonly #traversal = inject(HistoryTraversal);
+  readonly #repeats = new RepeatedReads();
+  readonly #standIns = new StandIns((call, changes) => this.#refreshBehind(call, changes));
   /** The flights that an identical read may join. */
   readonly #flights = new Map<string, Flight>();
 
@@ -58,6 +65,8 @@ export class Pipeline implements CallOwner, FlightOwner {
       let request: PreparedRequest;
       try {
         request = prepareRequest(options, this.#host.baseUrl, rules);
+        const problem = findScopeProblem(request.options, this.#config);
+        if (problem) throw new Error(problem);
         this.#users.check();
       } catch (cause) {
         const details = {
@@ -87,8 +96,9 @@ export class Pipeline implements CallOwner, FlightOwner {
       this.#cache.lookupFor(request, this.#users.ownerOf(request), entrance.transport?.name),
     );
 
-    this.#searchMemory(call);
-    if (call.isOver || !this.#admit(call) || call.isAnswered) return;
+    const entry = call.query && this.#cache.peek(call.query);
+    const isTaken = entry && this.#offer(call, entry, 'memory');
+    if (call.isOver || !this.#admit(call) || isTaken || call.isAnswered) return;
 
     const flight = call.staysLocal ? undefined : this.#share(call);
     if (call.isOver) return;
@@ -101,52 +111,100 @@ export class Pipeline implements CallOwner, FlightOwner {
     else this.#askNetwork(call, flight, isDueNow);
   }
 
-  // Memory
+  // Stored copies
 
-  #searchMemory(call: Call): void {
-    const entry = call.query && this.#cache.peek(call.query);
-    if (entry) this.#offer(call, entry, 'memory');
-  }
-
-  /** Answers the call with an entry from either tier, shows it while the server is asked, or passes. */
-  #offer(call: Call, entry: Entry, source: 'memory' | 'disk'): void {
-    const { entrance, request, staysLocal } = call;
-    const query = call.query!;
+  /**
+   * Answers the call with an entry from either tier, shows it while the server is asked, or passes.
+   * True if the server is not to be asked.
+   */
+  #offer(call: Call, stored: Entry, source: 'memory' | 'disk'): boolean {
+    const isAmended = this.#matchAsSent(call, stored.answer);
+    const { query } = call;
+    const entry = query && (isAmended ? this.#cache.adopt([stored], query) : stored);
+    if (!entry) return false;
+    const isNoStore = saysNoStore(entry.freshness.directives) && entry.keeping !== 'ttl-only';
+    if (isNoStore && !query.options.ignoreNoStore) return false;
     call.noteFound({ entry, source, epoch: this.#cache.log.epoch });
-    const verdict =
-      asksServer(entrance) && !staysLocal ? 'revalidate' : decide(entry, query, Date.now());
-    const knowsStale = entrance.takes === 'stale-then-fresh';
-    const takesStale =
-      knowsStale ||
-      (entrance.takes === 'one-value-or-emit-stale' &&
-        (request.options as InterceptorOptions).emitStale);
-    const needsRefresh = verdict === 'stale-while-revalidate';
-    // A caller that gets one value must not get one that a write has overtaken.
-    if (verdict === 'revalidate' || (needsRefresh && !takesStale && entry.invalidated)) return;
+
+    const use = chooseUse(entry, query, call, Date.now());
+    const delivery = { answer: entry.answer, entry, source, stale: use !== 'fresh' };
+    const knowsStale = call.entrance.takes === 'stale-then-fresh';
+    const needsServer = use !== 'fresh' && use !== 'stale';
+    if (needsServer && !knowsStale && this.#isBack(call, entry))
+      return this.#answerBack(call, delivery);
+    if (use === 'none' || (needsServer && !knowsStale && this.#repeats.isRepeat(query.key)))
+      return false;
 
     this.#cache.use(entry, query);
-    const delivery = { answer: entry.answer, entry, source, stale: verdict !== 'fresh' };
-    if (!needsRefresh || staysLocal) return call.succeed(delivery);
+    if (!needsServer) return (call.succeed(delivery), true);
+    const show = (): void => {
+      if (use !== 'show-first') return call.succeed(delivery);
+      this.#calls.add(call);
+      call.showStale(delivery);
+    };
+    if (knowsStale) return (show(), false);
     // HttpClient's callers may leave at their first value, and would then never see a fresh one.
     // That refresh joins their own, unless they share nothing.
-    if (!takesStale || (!knowsStale && sharingKeyOf(call))) this.#refreshBehind(call);
-    if (!takesStale) return call.succeed(delivery);
-    this.#calls.add(call);
-    call.showStale(delivery);
+    if (use !== 'show-first' || sharingKeyOf(call)) this.#refreshBehind(call);
+    this.#repeats.giveCopy(query.key, show);
+    return call.isAnswered;
   }
 
-  #refreshBehind({ request, entrance }: Call): void {
+  #isBack({ entrance, query, labels }: Call, entry: Entry): boolean {
+    return (
+      this.#traversal.mayAnswer(entry, query!) &&
+      !asksServer(entrance) &&
+      !query!.directives.size &&
+      !this.#writes.isUnderWay([...labels, ...entry.labels])
+    );
+  }
+
+  /** In a later microtask, since code that is written for HttpClient expects no answer at once. */
+  #answerBack(call: Call, delivery: Delivery): true {
+    const { found } = call;
+    this.#host.soon(() => {
+      this.#users.catchUp();
+      if (call.isOver || call.found !== found) return;
+      this.#traversal.noteAnswered(found!.entry);
+      if (this.#cache.survivorOf(found, call.labels)?.invalidated !== false) return call.restart();
+      this.#cache.use(found!.entry, call.query!);
+      call.succeed({ ...delivery, because: 'back' });
+    });
+    return true;
+  }
+
+  #refreshBehind({ request, entrance }: Call, changes?: Partial<NetRequest>): Call {
     const own = {
       priority: 'low',
       signal: undefined,
       parse: undefined,
       onProgress: undefined,
     } as const;
-    this.#open({ ...request, options: { ...request.options, ...own } }, NOBODY, {
+    this.#users.catchUp();
+    return this.#open({ ...request, options: { ...request.options, ...own, ...changes } }, NOBODY, {
       ...entrance,
       asks: 'server',
       isBackground: true,
     });
+  }
+
+  /** Applies the rules that match a read only where an interceptor has sent it. True if there are any. */
+  #matchAsSent(call: Call, { url, redirected }: Answer): boolean {
+    const { rules } = this.#config;
+    const { entrance } = call;
+    if (
+      url === call.request.url ||
+      redirected ||
+      !rules ||
+      entrance.ignoresRules ||
+      !call.request.isRead
+    )
+      return false;
+    const { request, late } = matchAsSent(call.request, rules, url);
+    if (!late.length) return false;
+    if (ngDevMode) warnOfLateRules(late, this.#config);
+    call.amend(request, this.#cache.lookupFor(request, call.user, entrance.transport?.name));
+    return true;
   }
 
   /** From here on the call has to wait. False if too many do already. */
@@ -180,9 +238,8 @@ export class Pipeline implements CallOwner, FlightOwner {
       onSlow: () => isWanted() && this.#askNetwork(call, flight),
       onEntries: (entries) => {
         if (!isWanted()) return;
-        const entry = this.#cache.adopt(entries, call.query!);
-        if (entry) this.#offer(call, entry, 'disk');
-        if (!call.isWaitingAs(client)) return;
+        const entry = call.query && this.#cache.adopt(entries, call.query);
+        if ((entry && this.#offer(call, entry, 'disk')) || !call.isWaitingAs(client)) return;
         flight?.noteLabels(call);
         this.#askNetwork(call, flight);
       },
@@ -196,53 +253,52 @@ export class Pipeline implements CallOwner, FlightOwner {
   // Network
 
   #askNetwork(call: Call, flight: Flight | undefined, rush = false): void {
-    if (flight) flight.depart(rush);
-    else call.fail({ kind: 'cache-miss', reason: 'nothing usable is stored' });
+    if (!flight) return call.fail({ kind: 'cache-miss', reason: 'nothing usable is stored' });
+    this.#standIns.watchForSilence(call);
+    flight.depart(rush);
   }
 
-  /** When the browser knows that it is offline, a stored copy need not wait for the retries. */
   onRetry(call: Call, failure: Failure): void {
-    if (isUnanswered(failure) && this.#host.isOffline) this.#standIn(call, failure);
+    this.#standIns.onRetry(call, failure);
   }
 
   onResult(result: FlightResult): void {
-    const { calls, outcome, confirmed } = result;
+    const { calls, outcome, epoch } = result;
+    const answer = answerOf(outcome);
+    const amended = calls.filter((call) => answer && this.#matchAsSent(call, answer));
     const entry = this.#store(result);
-    for (const call of calls) {
-      if (!outcome) call.cancel();
-      else if (isFailure(outcome)) this.#fail(call, outcome);
-      else if (confirmed && call.shown?.responseTime === confirmed.responseTime)
-        call.confirm(entry);
-      else
-        call.succeed({
-          answer: outcome,
-          entry,
-          source: confirmed ? 'revalidated' : 'network',
-          stale: false,
-        });
-    }
+    this.#repeats.giveAnswer(calls[0]?.lookup.key, () => {
+      for (const call of calls) {
+        // A live reader could not know its groups in time to hear of a write.
+        const isOvertaken =
+          amended.includes(call) &&
+          call.entrance.takes === 'stale-then-fresh' &&
+          this.#cache.log.selectedSince(epoch ?? Infinity, call.labels);
+        if (isOvertaken && !call.isOver) call.restart();
+        else this.#settle(call, result, entry);
+      }
+    });
+  }
+
+  #settle(call: Call, { outcome, confirmed }: FlightResult, entry: Entry | undefined): void {
+    if (!outcome) return call.cancel();
+    if (isFailure(outcome)) return this.#fail(call, outcome);
+    // With `emitStale`, the interceptor looks at what a 304 says, as it does at any second response.
+    const hasIt = confirmed && call.shown?.responseTime === confirmed.responseTime;
+    if (hasIt && call.entrance.takes === 'stale-then-fresh') return call.confirm(entry);
+    const source = confirmed ? 'revalidated' : 'network';
+    call.succeed({ answer: outcome, entry, source, stale: false });
   }
 
   #fail(call: Call, failure: Failure): void {
-    if (this.#standIn(call, failure)) return;
+    if (this.#standIns.tryFor(call, failure)) return;
     // With `emitStale`, a failed refresh is as silent as one behind a single value would be.
     const isRefresh =
       call.shown &&
       call.entrance.takes !== 'stale-then-fresh' &&
       call.query!.options.staleIfError !== 0;
-    if (isRefresh && (isUnanswered(failure) || failure.kind === 'server')) call.complete();
+    if (isRefresh && (isUnanswered(failure) || failure.kind === 'server')) call.complete(failure);
     else call.fail(failure);
-  }
-
-  /** Ends a call with its stored copy, if that may stand in for the failure. */
-  #standIn(call: Call, failure: Failure): boolean {
-    const entry = this.#cache.survivorOf(call.found, call.labels);
-    if (!entry || !mayStandIn(entry, call.query!, failure, Date.now())) return false;
-    this.#cache.use(entry, call.query!);
-    const { source } = call.found!;
-    if (call.shown) call.complete();
-    else call.succeed({ answer: entry.answer, entry, source, stale: true, isStandIn: true });
-    return true;
   }
 
   // Store
@@ -253,12 +309,10 @@ export class Pipeline implements CallOwner, FlightOwner {
     const isUnreadable =
       isFailure(outcome) && (outcome.kind === 'parse' || outcome.kind === 'too-large');
     if (!answer || isUnreadable || !queries.length || epoch === undefined) return undefined;
-    return this.#cache.store(
-      answer,
-      queries,
-      calls.find((call) => call.found)?.found?.entry,
-      epoch,
-    );
+    const previous = calls.find((call) => call.found)?.found?.entry;
+    const entry = this.#cache.store(answer, queries, previous, epoch);
+    if (ngDevMode && !entry) warnOfNoStore(answer, queries, this.#config);
+    return entry;
   }
 
   // What a call asks for while it delivers

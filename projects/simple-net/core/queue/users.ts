@@ -1,18 +1,37 @@
-import { Injectable, inject } from '@angular/core';
+import { Injectable, effect, inject, untracked } from '@angular/core';
+import { Host } from '../base/host';
+import { PAGE } from '../base/page';
 import { Scope } from '../base/scope';
+import { CONFIG } from '../base/settings';
+import { HttpCache } from '../cache/http-cache';
+import { EVERYTHING } from '../cache/invalidation/invalidation';
 import type { PreparedRequest } from '../request/prepared-request';
 import type { Call } from './calls/call';
 import { CallRegistry } from './calls/call-registry';
 
 /**
- * What a change of user does to the calls under way. `scope` need not be a signal, so nothing announces
+ * What a change of user does to the calls under way and to the cache. `scope` need not be a signal, so nothing announces
  * a change: whoever goes on with a call after a wait calls `catchUp` first.
  */
 @Injectable({ providedIn: 'root' })
 export class Users {
   readonly #scope = inject(Scope);
   readonly #calls = inject(CallRegistry);
+  readonly #cache = inject(HttpCache);
+  readonly #clearsOnSignOut = inject(CONFIG).cache?.clearOnSignOut;
   #user: string | null = null;
+
+  constructor() {
+    if (!this.#clearsOnSignOut) return;
+    // A sign-out may be followed by no request, or by a redirect before any effect has run.
+    inject(Host).listen(inject(PAGE), 'pagehide', () => this.catchUp());
+    untracked(() =>
+      effect(() => {
+        const user = this.#scope.follow();
+        untracked(() => this.catchUp(user));
+      }),
+    );
+  }
 
   /** For a new request, which fails if the app's `scope` throws. */
   check(): void {
@@ -27,7 +46,9 @@ export class Users {
   /** A former user's reads end with no value. Reads made before anyone signed in start again. */
   catchUp(user = this.#scope.current): void {
     if (user === this.#user) return;
+    const isSignOut = this.#user !== null;
     this.#user = user;
+    if (isSignOut && this.#clearsOnSignOut) this.#cache.invalidate(EVERYTHING);
     for (const call of [...this.#calls.all]) {
       if (!call.request.isRead || call.user === this.ownerOf(call.request)) continue;
       if (call.user !== null) call.cancel();

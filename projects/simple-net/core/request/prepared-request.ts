@@ -8,7 +8,7 @@ import { digestQuery, mayBeGraphQlMutation } from './identity/query-digest';
 import { findProblem } from './option-rules';
 import { snapshotBody } from './request-body';
 import { REQUEST_OPTIONS, TOKEN } from './request-options';
-import { groupsOf, matchingRules, mergeRules } from './request-rules';
+import { MATCHED_AS_SENT, groupsOf, matchingRules, mergeRules } from './request-rules';
 import { resolveUrl } from './url';
 
 /** A request that has been checked and fixed in time: later changes to its parts do not reach it. */
@@ -33,6 +33,8 @@ export interface PreparedRequest {
   readonly bodyDigest: string;
   /** The `ttl` is the call's own, and not a rule's default for many URLs. */
   readonly hasOwnTtl: boolean;
+  /** The call's own `cache` option, to lay over rules that turn out to match later. */
+  readonly ownCache: NetRequest['cache'];
 }
 
 interface Address {
@@ -70,6 +72,7 @@ export function prepareRequest(
   const writtenUrl = withQuery(own.url, params?.toString());
   const { href, origin } = checkUrl(writtenUrl, baseUrl);
   const matching = rules && matchingRules(rules, href);
+  const ownCache = own.cache && copyOptions(own.cache);
   const options = detachOptions(matching?.length ? mergeRules(own, matching) : own);
   const httpHeaders =
     options.headers instanceof HttpHeaders || !options.headers
@@ -104,7 +107,33 @@ export function prepareRequest(
     isRead,
     bodyDigest: bodyDigest ?? '',
     hasOwnTtl: !!own.cache && own.cache.ttl !== undefined,
+    ownCache: bodyDigest === undefined ? false : ownCache,
   };
+}
+
+/**
+ * A read with the `cache`, tags and groups of the rules that match only the URL to which an interceptor
+ * has sent it. Those are `late`; with none, nothing changes.
+ */
+export function matchAsSent(
+  request: PreparedRequest,
+  rules: readonly RequestRule[],
+  sentUrl: string,
+): { request: PreparedRequest; late: readonly RequestRule[] } {
+  const { url, options, ownCache } = request;
+  const late = rules.filter(
+    (rule) => matchingRules([rule], sentUrl).length > matchingRules([rule], url).length,
+  );
+  if (!late.length || options.tags?.includes(MATCHED_AS_SENT)) return { request, late: [] };
+  const { cache } = mergeRules({ url, cache: ownCache }, matchingRules(rules, url, sentUrl));
+  const lateTags = [...late.flatMap((rule) => rule.tags ?? []), ...groupsOf(late)];
+  const tags = [...(options.tags ?? []), ...lateTags, MATCHED_AS_SENT];
+  return { request: { ...request, options: { ...options, cache, tags } }, late };
+}
+
+/** Whether its body is bytes, and not JSON or text. */
+export function isFile({ responseType }: PreparedRequest): boolean {
+  return responseType === 'blob' || responseType === 'arraybuffer';
 }
 
 /** Replaces the parts that are still the caller's with copies. */

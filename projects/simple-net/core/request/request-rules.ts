@@ -1,16 +1,37 @@
 import { copyOptions } from './copy-options';
 import type { NetRequest, RequestRule } from './net-request';
 import { HANDLING_OPTIONS } from './request-options';
+import { resolveUrl } from './url';
 
-/** The rules for an absolute URL, in the app's order. */
-export function matchingRules(rules: readonly RequestRule[], url: string): RequestRule[] {
-  const path = url.replace(/^[^/]*\/\/[^/]*/, '');
-  return rules.filter(({ match }) =>
+/** The rules for any of some absolute URLs, in the app's order. */
+export function matchingRules(rules: readonly RequestRule[], ...urls: string[]): RequestRule[] {
+  const forms = urls.flatMap(formsOf);
+  return rules.flatMap((rule) => {
+    const { match } = rule;
     // `search` and not `test`, which with a `g` flag would go on from its last match.
-    typeof match === 'string'
-      ? url.startsWith(match) || path.startsWith(match)
-      : url.search(match) >= 0,
-  );
+    if (typeof match !== 'string') return forms.some((url) => url.search(match) >= 0) ? rule : [];
+    // A host outside ASCII is sent in Punycode.
+    const start = /^https?:\/\/[^/]*[^ -~]/.test(match)
+      ? formsOf(resolveUrl(match, match)?.href ?? match).pop()!
+      : match;
+    const rests = forms
+      .flatMap((url) => [url, url.replace(/^[^/]*\/\/[^/]*/, '')])
+      .filter((text) => text.startsWith(start))
+      .map((text) => text.slice(start.length));
+    if (!rests.length) return [];
+    // Taken for a query, a write to `/searches` would be merged with its twin, and lost.
+    const isWhole = /[/?&=]$/.test(start) || rests.some((rest) => /^([/?&]|$)/.test(rest));
+    return rule.query && !isWhole ? { ...rule, query: undefined } : rule;
+  });
+}
+
+/** A URL as it is sent and, if that differs, as people write it. */
+function formsOf(url: string): string[] {
+  try {
+    return url.includes('%') ? [url, decodeURI(url)] : [url];
+  } catch {
+    return [url];
+  }
 }
 
 /** Lays a call's own options over those of the rules that match it, field by field. */

@@ -19,6 +19,8 @@ export interface Stored {
   readonly freshness: Freshness;
   /** Set by a soft invalidation. */
   readonly invalidated: boolean;
+  /** Of the request headers that it was asked for with. */
+  readonly headersDigest?: string;
   /** Set by a write. */
   readonly isOutdated?: boolean;
   /** It was stored before this page loaded. People reload to get what has changed, so a guess is void. */
@@ -28,6 +30,7 @@ export interface Stored {
 /** What a decision needs of a request. */
 export interface Wishes {
   readonly options: CacheOptions;
+  readonly headersDigest?: string;
   readonly directives: Directives;
 }
 
@@ -106,6 +109,18 @@ export function decide(stored: Stored, wishes: Wishes, nowMs: number): Verdict {
     : 'revalidate';
 }
 
+/**
+ * Whether `auto` may use a stored response beyond its lifetime. The server has not agreed to that, so
+ * its `Vary` cannot be relied on, and all of the request's headers count.
+ */
+export function isAutoCopy(stored: Stored, { options, headersDigest }: Wishes): boolean {
+  return (
+    options.mode === 'auto' &&
+    stored.answer.status === 200 &&
+    stored.headersDigest === headersDigest
+  );
+}
+
 /** Whether a stored response may stand in for a failure: RFC 9111 §4.2.4 and RFC 5861 §4. */
 export function mayStandIn(
   stored: Stored,
@@ -118,8 +133,7 @@ export function mayStandIn(
   const unanswered = isUnanswered(failure);
   if (!unanswered && failure.kind !== 'server') return false;
   if (!isSuccess(stored.answer.status) || options.mode === 'reload') return false;
-  const isAuto = options.mode === 'auto' && stored.answer.status === 200;
-  if (isAuto && unanswered && options.staleIfError !== 0) return true;
+  if (isAutoCopy(stored, wishes) && unanswered && options.staleIfError !== 0) return true;
   if (stored.isOutdated && !options.staleIfError) return false;
   if (options.mode === 'network-first') return true;
   if (options.staleIfError === 0) return false;

@@ -1,6 +1,7 @@
 import type { Answer } from '../../request/answer';
 import { filterHeaders, listOf, type HeaderMap } from '../../request/header-map';
 import type { CacheQuery } from '../cache-query';
+import type { Directives } from './cache-control';
 import { HEURISTIC_STATUSES, isResult, type Freshness } from './freshness';
 
 /** Where a response may be kept. `ttl-only` is in memory, for requests that give their own `ttl`. */
@@ -27,14 +28,14 @@ export function keepingOf(
 ): Keeping | undefined {
   const { status, headers } = answer;
   const vary = listOf(headers['vary']);
-  const isAskedFor = query.asksToStore && isResult(status) && !isSignInPage(answer);
-  const hasTtl = isAskedFor && query.hasOwnTtl;
+  const isWanted =
+    (query.asksToStore && isResult(status)) || (query.options.mode === 'auto' && status === 200);
+  const isAskedFor = isWanted && !isSignInPage(answer);
+  const hasTtl = isAskedFor && query.asksToStore && query.hasOwnTtl;
   if (NEVER_STORED.includes(status) || (vary.includes('*') && !hasTtl)) return undefined;
 
-  // §5.2.2.3: `no-store` stands beside it only for caches that do not know the directive.
-  const mustUnderstand = directives.has('must-understand');
-  if (mustUnderstand && !UNDERSTOOD.test(`${status}`)) return undefined;
-  const isNoStore = directives.has('no-store') && !mustUnderstand;
+  if (directives.has('must-understand') && !UNDERSTOOD.test(`${status}`)) return undefined;
+  const isNoStore = saysNoStore(directives) && !query.options.ignoreNoStore;
 
   // A cookie, or a token that an interceptor adds, tells users apart where this cache cannot see it.
   const variesUnseen = vary.some(
@@ -53,6 +54,28 @@ export function keepingOf(
   if (!isAskedFor && (!isCacheable || !isUseful || answer.redirected)) return undefined;
 
   return answer.form === 'instances' ? 'memory' : 'disk';
+}
+
+/** §5.2.2.3: beside `must-understand`, it stands only for caches that do not know that directive. */
+export function saysNoStore(directives: Directives): boolean {
+  return directives.has('no-store') && !directives.has('must-understand');
+}
+
+/** GraphQL reports a failure, such as a lapsed token, with a 200. Some clients read that as text. */
+export function reportsErrors(body: unknown): boolean {
+  try {
+    if (typeof body === 'string' && body.includes('"errors"')) body = JSON.parse(body);
+  } catch {
+    return false;
+  }
+  return (Array.isArray(body) ? body : [body]).some((result?: { errors?: unknown }) => {
+    const errors = result?.errors;
+    return (
+      Array.isArray(errors) &&
+      errors.length > 0 &&
+      Object.keys(result!).every((name) => /^(data|errors|extensions)$/.test(name))
+    );
+  });
 }
 
 /** A redirect to a page is how a lapsed session looks, whatever was asked for. */

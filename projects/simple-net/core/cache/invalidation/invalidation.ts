@@ -13,6 +13,8 @@ export interface CacheInvalidation {
 export interface Invalidation extends CacheInvalidation {
   /** What it selects is kept as outdated, unless that has one of the labels in `except`. */
   readonly outdates?: { readonly except: readonly string[] };
+  /** For live readers, which need not load again after these. */
+  readonly cause?: 'write-in-doubt' | 'write-without-refetch';
 }
 
 /** What invalidations read and change of an entry. */

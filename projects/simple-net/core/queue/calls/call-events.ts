@@ -9,6 +9,7 @@ import type { Priority } from '../../request/net-request';
 import type { PreparedRequest } from '../../request/prepared-request';
 import { maskUrl } from '../../request/url';
 import type { Entrance } from '../entrance';
+import type { Delivery } from './recipient';
 
 /** What can be read of a call from outside the pipeline. */
 export interface CallView {
@@ -30,6 +31,8 @@ export interface CallTrace {
   readonly answer?: Answer;
   /** What the cache holds for a delivered answer. */
   readonly entry?: Entry;
+  /** Set from when a stored copy has answered Back, or has stood in for this failure. */
+  readonly because?: Delivery['because'];
 }
 
 const HIT_COUNTERS = {
@@ -50,14 +53,14 @@ export class CallEvents {
     return ++this.#lastId;
   }
 
-  publish(call: CallView, step: RequestStep, answer?: Answer, entry?: Entry): void {
+  publish(call: CallView, step: RequestStep, details?: Omit<CallTrace, 'call' | 'step'>): void {
     const activity = this.#activity;
     if (step.type === 'coalesced') activity.count('coalesced');
     if (step.type === 'delivered' && step.source !== 'network') {
       activity.count(HIT_COUNTERS[step.source]);
       activity.count('cachedBytes', step.bytes);
     }
-    if (this.traces.observed) this.traces.next({ call, step, answer, entry });
+    if (this.traces.observed) this.traces.next({ call, step, ...details });
     if (!activity.events.observed) return;
     const { id, priority, request } = call;
     const { method, url } = request;

@@ -15,15 +15,9 @@ import type { Priority } from '../../request/net-request';
 import type { NetResponse } from '../../request/net-response';
 import type { PreparedRequest } from '../../request/prepared-request';
 import type { CallHandle, Entrance, Receiver } from '../entrance';
-import type { CallEvents, CallView } from './call-events';
+import type { CallEvents, CallTrace, CallView } from './call-events';
 import { toResponse, type Delivery, type Recipient } from './recipient';
-
-/** What the cache had for a call, and the invalidation epoch at which it was found. */
-export interface Found {
-  readonly entry: Entry;
-  readonly source: 'memory' | 'disk';
-  readonly epoch: number;
-}
+import type { Found, Search } from './search';
 
 /** What a call asks of the pipeline. */
 export interface CallOwner {
@@ -34,30 +28,21 @@ export interface CallOwner {
   discard(entry: Entry): void;
 }
 
-/**
- * One caller's request, from its subscription to its end. It is `open` while its result is sought,
- * `answered` while `parse` may still be at work on that, and then `over`.
- */
+/** One caller's request, from its subscription to its end. It makes one search, or more if it starts over. */
 export class Call implements CallHandle, CallView {
   readonly id: number;
-  readonly request: PreparedRequest;
   readonly entrance: Entrance;
   readonly #recipient: Recipient;
   readonly #events: CallEvents;
   readonly #owner: CallOwner;
   readonly #onEnd: (() => void)[] = [];
 
-  #phase: 'open' | 'answered' | 'over' = 'open';
+  #request: PreparedRequest;
   #priority: Priority;
-  #lookup!: Lookup;
-  #found: Found | undefined;
-  #shown: Answer | undefined;
+  #search: Search | undefined;
   #attempts = 0;
-  /** The disk read and the flight that it waits for, each with who it is there. */
-  #waits: [task: SharedTask<unknown>, member: unknown][] = [];
-  /** Set while an asynchronous `parse` runs: what follows must wait its turn. */
-  #parsing: Promise<void> | undefined;
-  #hasStartedOver = false;
+  #hasRejectedCopy = false;
+  #isOver = false;
 
   constructor(
     request: PreparedRequest,
@@ -67,7 +52,7 @@ export class Call implements CallHandle, CallView {
     owner: CallOwner,
   ) {
     this.id = events.nextId();
-    this.request = request;
+    this.#request = request;
     this.entrance = entrance;
     this.#recipient = recipient;
     this.#events = events;
@@ -75,12 +60,21 @@ export class Call implements CallHandle, CallView {
     this.#priority = request.options.priority ?? 'normal';
   }
 
+  get request(): PreparedRequest {
+    return this.#request;
+  }
+
+  /** How many attempts its flight has made. */
+  get attempts(): number {
+    return this.#attempts;
+  }
+
   get isAnswered(): boolean {
-    return this.#phase !== 'open';
+    return this.#isOver || !!this.#search?.isAnswered;
   }
 
   get isOver(): boolean {
-    return this.#phase === 'over';
+    return this.#isOver;
   }
 
   get inZone(): boolean {
@@ -92,15 +86,15 @@ export class Call implements CallHandle, CallView {
   }
 
   get lookup(): Lookup {
-    return this.#lookup;
+    return this.#search?.lookup as Lookup;
   }
 
   get user(): string | null {
-    return this.#lookup?.user ?? null;
+    return this.lookup?.user ?? null;
   }
 
   get query(): CacheQuery | undefined {
-    return this.#lookup?.query;
+    return this.lookup?.query;
   }
 
   get labels(): readonly string[] {
@@ -113,19 +107,24 @@ export class Call implements CallHandle, CallView {
   }
 
   get found(): Found | undefined {
-    return this.#found;
+    return this.#search?.found;
   }
 
   /** The stale answer that the caller has been given. */
   get shown(): Answer | undefined {
-    return this.#shown;
+    return this.#search?.shown;
   }
 
   /** Starts the search for a result, forgetting whatever an earlier one found. */
   begin(lookup: Lookup): void {
     this.#stopWaiting();
-    this.#lookup = lookup;
-    this.#found = this.#shown = undefined;
+    this.#search = { lookup, waits: [] };
+  }
+
+  /** More of the app's rules have turned out to match. They change neither its key nor its user. */
+  amend(request: PreparedRequest, lookup: Lookup): void {
+    this.#request = request;
+    this.#search!.lookup = lookup;
   }
 
   /** Starts again from the first stage. */
@@ -134,7 +133,7 @@ export class Call implements CallHandle, CallView {
   }
 
   noteFound(found: Found): void {
-    this.#found = found;
+    this.#search!.found = found;
   }
 
   /** Its flight has made this many attempts. */
@@ -144,17 +143,17 @@ export class Call implements CallHandle, CallView {
 
   /** Joins shared work. It leaves when it is answered, ends or starts again. */
   waitFor<Member>(task: SharedTask<Member>, member: Member): void {
-    this.#waits.push([task, member]);
+    this.#search!.waits.push([task, member]);
     task.join(member, this.#priority);
   }
 
   isWaitingAs(member: unknown): boolean {
-    return this.#waits.some(([, own]) => own === member);
+    return this.#search!.waits.some(([, own]) => own === member);
   }
 
   setPriority(priority: Priority): void {
     this.#priority = priority;
-    for (const [task, member] of this.#waits) task.join(member, priority);
+    for (const [task, member] of this.#search?.waits ?? []) task.join(member, priority);
   }
 
   /** `action` runs last, so that the app is not stable between this request and one that the caller makes next. */
@@ -173,7 +172,7 @@ export class Call implements CallHandle, CallView {
 
   /** Delivers a stale value, and goes on waiting for the server. */
   showStale(delivery: Delivery): void {
-    this.#shown = delivery.answer;
+    this.#search!.shown = delivery.answer;
     this.#deliver(delivery);
   }
 
@@ -186,6 +185,12 @@ export class Call implements CallHandle, CallView {
     this.complete();
   }
 
+  /** Ends with a stored copy in place of a failure. The caller may have been shown it already. */
+  standIn(delivery: Delivery, failure: Failure): void {
+    if (this.shown) this.complete(failure);
+    else this.succeed({ ...delivery, because: failure });
+  }
+
   /** Ends with the stale value, which has turned out to be current. */
   confirm(entry: Entry | undefined): void {
     this.#events.noteConfirmed();
@@ -194,10 +199,12 @@ export class Call implements CallHandle, CallView {
   }
 
   /** Ends with what the caller has been given. */
-  complete(): void {
+  complete(because?: Failure): void {
     if (this.isOver) return;
     this.#answer();
-    this.#inTurn(() => this.#end({ type: 'completed' }, (receiver) => receiver.complete()));
+    this.#inTurn(() =>
+      this.#end({ type: 'completed' }, (receiver) => receiver.complete(), { because }),
+    );
   }
 
   fail(failure: Failure): void {
@@ -205,7 +212,7 @@ export class Call implements CallHandle, CallView {
     this.#end(
       { type: 'failed', kind, status: answer?.status },
       (receiver) => receiver.error(toNetError(failure, this.request, this.#attempts), answer),
-      answer,
+      { answer },
     );
   }
 
@@ -216,44 +223,49 @@ export class Call implements CallHandle, CallView {
 
   /** Leaving upon the last value, as `take(1)` does, is no cancellation. */
   leave(): void {
-    this.#end({ type: this.isAnswered && !this.#parsing ? 'completed' : 'cancelled' });
+    this.#end({ type: this.isAnswered && !this.#search?.parsing ? 'completed' : 'cancelled' });
   }
 
   #answer(): void {
-    this.#phase = 'answered';
+    this.#search!.isAnswered = true;
     this.#stopWaiting();
   }
 
   #stopWaiting(): void {
-    for (let wait; (wait = this.#waits.pop());) wait[0].leave(wait[1]);
+    for (let wait; (wait = this.#search?.waits.pop());) wait[0].leave(wait[1]);
   }
 
   #deliver(delivery: Delivery): void {
+    const search = this.#search!;
     this.#inTurn(() => {
       const { parse } = this.request.options;
       try {
         const response = toResponse(delivery, this.request.method);
         if (!parse) return this.#emit(response, delivery);
         const emit = (body: unknown): void => {
-          this.#parsing = undefined;
-          this.#emit({ ...response, body }, delivery);
+          search.parsing = undefined;
+          if (search === this.#search) this.#emit({ ...response, body }, delivery);
         };
         const parsed = parse(response.body, response);
         if (!isThenable(parsed)) return emit(parsed);
-        this.#parsing = Promise.resolve(parsed).then(emit, (error: unknown) =>
-          this.#failParsing(error, delivery),
-        );
+        search.parsing = Promise.resolve(parsed).then(emit, (error: unknown) => {
+          if (search === this.#search) this.#failParsing(error, delivery);
+        });
       } catch (error) {
         this.#failParsing(error, delivery);
       }
     });
   }
 
-  #emit(response: NetResponse, { answer, entry, source, stale }: Delivery): void {
+  #emit(response: NetResponse, { answer, entry, source, stale, because }: Delivery): void {
     if (this.isOver) return;
     if (!this.#owner.mayDeliver(this)) return this.cancel();
     const { status, bytes } = answer;
-    this.#events.publish(this, { type: 'delivered', source, stale, status, bytes }, answer, entry);
+    this.#events.publish(
+      this,
+      { type: 'delivered', source, stale, status, bytes },
+      { answer, entry, because },
+    );
     if (!this.isOver) this.#recipient.tell((receiver) => receiver.next(response, answer, entry));
   }
 
@@ -261,35 +273,34 @@ export class Call implements CallHandle, CallView {
    * A body that `parse` rejects is not kept. A stored one may only be too old for the app, as after
    * a release that changed its schema, so the call starts over, once.
    */
-  #failParsing(cause: unknown, { answer, entry, source, isStandIn }: Delivery): void {
+  #failParsing(cause: unknown, { answer, entry, source, because }: Delivery): void {
     if (entry) this.#owner.discard(entry);
     const kind = cause instanceof TooLarge ? 'too-large' : 'parse';
-    const isHit = (source === 'memory' || source === 'disk') && !isStandIn;
-    if (!isHit || this.staysLocal || this.#hasStartedOver || kind === 'too-large')
+    const isHit = (source === 'memory' || source === 'disk') && typeof because !== 'object';
+    if (!isHit || this.staysLocal || this.#hasRejectedCopy || kind === 'too-large')
       return this.fail({ kind, reason: messageOf(cause), cause, answer });
 
+    this.#hasRejectedCopy = true;
     // Later: whoever made this delivery is still working with the call.
-    this.#parsing = Promise.resolve().then(() => {
-      if (this.isOver) return;
-      this.#hasStartedOver = true;
-      this.#parsing = undefined;
-      this.#phase = 'open';
-      this.restart();
-    });
+    this.#search!.parsing = Promise.resolve().then(() => void (this.isOver || this.restart()));
   }
 
-  /** Runs `action` once `parse` is done. What was waiting when the call started over is dropped. */
-  #inTurn(action: () => void, hadStartedOver = this.#hasStartedOver): void {
-    if (this.isOver || hadStartedOver !== this.#hasStartedOver) return;
-    if (this.#parsing) this.#parsing.then(() => this.#inTurn(action, hadStartedOver));
+  /** Runs `action` once `parse` is done, unless the call has started over by then. */
+  #inTurn(action: () => void, search = this.#search!): void {
+    if (this.isOver || search !== this.#search) return;
+    if (search.parsing) search.parsing.then(() => this.#inTurn(action, search));
     else action();
   }
 
-  #end(step: RequestStep, message?: (receiver: Receiver) => void, answer?: Answer): void {
+  #end(
+    step: RequestStep,
+    message?: (receiver: Receiver) => void,
+    details?: Pick<CallTrace, 'answer' | 'because'>,
+  ): void {
     if (this.isOver) return;
-    this.#phase = 'over';
+    this.#isOver = true;
     this.#stopWaiting();
-    this.#events.publish(this, step, answer);
+    this.#events.publish(this, step, details);
     if (message) this.#recipient.tell(message);
     for (const action of this.#onEnd) action();
   }

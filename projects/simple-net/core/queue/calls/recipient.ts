@@ -3,7 +3,7 @@ import { NgZone } from '@angular/core';
 import type { Entry } from '../../cache/entry';
 import { ageOf } from '../../cache/http/freshness';
 import type { Host } from '../../base/host';
-import type { Answer } from '../../request/answer';
+import type { Answer, Failure } from '../../request/answer';
 import { copyBody } from '../../request/body-copy';
 import { toHttpHeaders } from '../../request/header-map';
 import type { NetRequest } from '../../request/net-request';
@@ -16,8 +16,8 @@ export interface Delivery {
   readonly entry?: Entry;
   readonly source: NetResponse['source'];
   readonly stale: boolean;
-  /** It is a stored copy, given because the server has failed. */
-  readonly isStandIn?: boolean;
+  /** Why a stored copy is given without the server's word, where its lifetime is not the reason. */
+  readonly because?: 'back' | Failure;
 }
 
 /** The caller's own copy of a response. A hit says how old it is (RFC 9111 §4). */

@@ -45,5 +45,7 @@ export function invalidationAfter(
   // Until its answer tells where it went, it may belong to any group that is matched as sent.
   if (!answer && !groups.length && rules?.some(({ cache }) => cache)) groups.push(MATCHED_AS_SENT);
   const labels = [...new Set([...urls.map(urlLabel), ...(saysWhat ?? groups).map(tagLabel)])];
-  return { labels, prefixes: [], soft, ...(!soft && { outdates: { except } }) };
+  if (soft) return { labels, prefixes: [], soft, cause: 'write-in-doubt' };
+  const cause = options.refetch === false && !isConflict ? 'write-without-refetch' : undefined;
+  return { labels, prefixes: [], soft, cause, outdates: { except } };
 }

@@ -1,5 +1,7 @@
 import { Injectable, inject } from '@angular/core';
+import { Subject } from 'rxjs';
 import { HttpCache } from '../../cache/http-cache';
+import { selects, type Invalidation } from '../../cache/invalidation/invalidation';
 import { OtherTabs } from '../../cache/invalidation/other-tabs';
 import { Host } from '../../base/host';
 import { PAGE } from '../../base/page';
@@ -16,10 +18,15 @@ export type EndWrite = (answer?: Answer) => void;
 @Injectable({ providedIn: 'root' })
 export class Writes {
   readonly order = new WriteOrder();
+  /** Changes made elsewhere that the app has told of, each just before its invalidation. */
+  readonly announcements = new Subject<PreparedRequest>();
   readonly #cache = inject(HttpCache);
   readonly #otherTabs = inject(OtherTabs);
   readonly #rules = inject(CONFIG).rules;
-  readonly #onTheWire = new Set<{ readonly request: PreparedRequest }>();
+  readonly #onTheWire = new Set<{
+    readonly request: PreparedRequest;
+    readonly touches: Invalidation;
+  }>();
   #endedCount = 0;
 
   constructor() {
@@ -34,11 +41,16 @@ export class Writes {
     return this.#endedCount;
   }
 
+  /** Whether a write that is on its way will outdate any of these. */
+  isUnderWay(labels: readonly string[]): boolean {
+    return [...this.#onTheWire].some(({ touches }) => selects(touches, labels));
+  }
+
   /** For each attempt, as it leaves. Nothing for a request that changes nothing. */
   begin(request: PreparedRequest): EndWrite | undefined {
     const ifUnanswered = invalidationAfter(request, undefined, this.#rules);
     if (!ifUnanswered) return undefined;
-    const attempt = { request };
+    const attempt = { request, touches: ifUnanswered };
     const withdraw = this.#otherTabs.announceWrite(ifUnanswered);
     this.#onTheWire.add(attempt);
     return (answer) => {
