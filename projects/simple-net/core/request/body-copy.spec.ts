@@ -44,6 +44,17 @@ describe('copyBody', () => {
     expect((result.posts[1] as { author: unknown }).author).toBe(result);
   });
 
+  it('finds a circle or a much shared object, however late it comes in a large body', () => {
+    const chainTo = (last: object) =>
+      Array.from({ length: 30_000 }).reduce((next) => ({ next }), last);
+    const circle: object[] = [];
+    circle.push({ circle });
+    const author = {};
+    const rows = Array.from({ length: 1000 }, () => ({ author }));
+    const forms = [{}, circle, rows].map((last) => measureBody(chainTo(last)).form);
+    expect(forms).toEqual(['tree', 'graph', 'graph']);
+  });
+
   it('keeps the class of an instance, and shares one whose state is hidden', () => {
     class Model {
       tags = ['a'];

@@ -8,38 +8,73 @@ export type BodyForm = 'tree' | 'graph' | 'instances';
 
 type Fields = Record<string, unknown>;
 
-/** Visits every key and value in a body, and the insides of each object once. */
-export function walkBody(body: unknown, visit: (value: unknown, isRepeat: boolean) => void): void {
-  const seen = new Set<unknown>();
-  const pending = [body];
-  while (pending.length) {
-    const value = pending.pop();
-    const isObject = typeof value === 'object' && value !== null;
-    const isRepeat = isObject && seen.has(value);
+/** Remembering an object costs as much as parsing it. Past this many with no repeat, only a sample is. */
+const EXACT_OBJECTS = 20_000;
+const SAMPLE_STEP = 61;
+
+/**
+ * Visits every key and value in a body, and the insides of each object once. In a huge body, an object
+ * that is in just a few places may be taken for as many equal ones. A circle is always found.
+ */
+export function walkBody(
+  body: unknown,
+  visit: (value: unknown, isRepeat: boolean) => void,
+  visitKey = (key: string): void => visit(key, false),
+): void {
+  const seen = new Set<object>();
+  const pending: object[] = [];
+  let count = 0;
+  let hasRepeats = false;
+  const meet = (value: unknown): void => {
+    if (typeof value !== 'object' || value === null) return visit(value, false);
+    const isRepeat = seen.has(value);
     visit(value, isRepeat);
-    if (!isObject || isRepeat || ArrayBuffer.isView(value)) continue;
-    seen.add(value);
-    if (Array.isArray(value) || value instanceof Set) for (const item of value) pending.push(item);
-    else if (value instanceof Map) for (const [key, item] of value) pending.push(key, item);
-    else for (const key of Object.keys(value)) pending.push(key, (value as Fields)[key]);
+    hasRepeats ||= isRepeat;
+    if (isRepeat) return;
+    if (hasRepeats || ++count <= EXACT_OBJECTS || count % SAMPLE_STEP === 0) seen.add(value);
+    pending.push(value);
+  };
+  meet(body);
+  for (let value; (value = pending.pop());) {
+    if (Array.isArray(value) || value instanceof Set) for (const item of value) meet(item);
+    else if (value instanceof Map) for (const entry of value) entry.forEach(meet);
+    else if (!ArrayBuffer.isView(value)) {
+      // Several times as fast as `Object.keys`.
+      for (const key in value) {
+        if (!Object.prototype.hasOwnProperty.call(value, key)) continue;
+        visitKey(key);
+        meet((value as Fields)[key]);
+      }
+    }
   }
 }
 
 /** A body's form and its size: exact for bytes, and close to the length of its JSON otherwise. */
 export function measureBody(body: unknown): { form: BodyForm; bytes: number } {
-  let form: BodyForm = 'tree';
+  let hasInstances = false;
+  let isGraph = false;
   let bytes = 0;
-  walkBody(body, (value, isRepeat) => {
-    if (typeof value === 'string')
+  const measure = (value: unknown, isRepeat: boolean): void => {
+    if (typeof value === 'string') {
       bytes += value.length * (/[\u0100-\uffff]/.test(value) ? 2 : 1) + 3;
-    else if (value instanceof Blob) bytes += value.size;
-    else if (isBytes(value)) bytes += value.byteLength;
-    else bytes += 4;
-
-    if (isInstance(value)) form = 'instances';
-    else if ((isRepeat || value === '__proto__') && form === 'tree') form = 'graph';
+      return;
+    }
+    const isPlain = typeof value === 'number' || isObjectOrArray(value);
+    bytes += isPlain
+      ? 4
+      : value instanceof Blob
+        ? value.size
+        : isBytes(value)
+          ? value.byteLength
+          : 4;
+    hasInstances ||= !isPlain && isInstance(value);
+    isGraph ||= isRepeat;
+  };
+  walkBody(body, measure, (key) => {
+    bytes += key.length + 3;
+    isGraph ||= key === '__proto__';
   });
-  return { form, bytes };
+  return { form: hasInstances ? 'instances' : isGraph ? 'graph' : 'tree', bytes };
 }
 
 /** A deep copy. `structuredClone` is several times slower and drops prototypes. */
@@ -87,6 +122,11 @@ function copyCollection(
     else collection.add(copy(item, copies));
   });
   return collection;
+}
+
+function isObjectOrArray(value: unknown): boolean {
+  const prototype = value && Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === Array.prototype;
 }
 
 function isBytes(value: unknown): value is ArrayBuffer | ArrayBufferView {
