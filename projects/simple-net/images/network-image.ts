@@ -9,7 +9,7 @@ import {
 import { outputFromObservable } from '@angular/core/rxjs-interop';
 import { CONFIG, Host, copyOptions, type Priority } from 'simple-net/core';
 import type { ImageOptions } from './image-options';
-import { ImageSlot } from './element/image-slot';
+import { BoundImage } from './element/bound-image';
 
 /** Takes `maxWidth="200"` as well as a binding. */
 function toLimit(value: number | string | null | undefined): number | undefined {
@@ -24,7 +24,7 @@ function toLimit(value: number | string | null | undefined): number | undefined 
 export class NetworkImage implements OnChanges, OnDestroy {
   readonly #host = inject(Host);
   readonly #defaults = inject(CONFIG).images;
-  readonly #slot = new ImageSlot(checkElement(inject(ElementRef).nativeElement));
+  readonly #image = new BoundImage(checkElement(inject(ElementRef).nativeElement));
 
   /** The picture's URL. With none, the default image shows. */
   readonly networkImage = input.required<string | null | undefined>();
@@ -41,13 +41,13 @@ export class NetworkImage implements OnChanges, OnDestroy {
   readonly imageOptions = input<ImageOptions>();
 
   /** A picture is shown. */
-  readonly imageLoaded = outputFromObservable(this.#slot.loaded);
-  readonly imageFailed = outputFromObservable(this.#slot.failed);
+  readonly imageLoaded = outputFromObservable(this.#image.loaded);
+  readonly imageFailed = outputFromObservable(this.#image.failed);
 
   ngOnChanges(): void {
     const options = this.imageOptions();
     this.#host.run(false, () =>
-      this.#slot.bind({
+      this.#image.bind({
         url: this.networkImage(),
         options: Object.assign(copyOptions(options), {
           maxWidth: this.maxWidth() ?? options?.maxWidth,
@@ -61,7 +61,7 @@ export class NetworkImage implements OnChanges, OnDestroy {
   }
 
   ngOnDestroy(): void {
-    this.#slot.destroy();
+    this.#image.destroy();
   }
 }
 

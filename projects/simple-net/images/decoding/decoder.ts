@@ -22,7 +22,7 @@ export interface Decoded {
 }
 
 /** How to decode a body. */
-export interface Decoding {
+export interface DecodeOptions {
   /** Ending it aborts, after which a promise may never settle, and revokes the object URLs. */
   readonly work: Subscription;
   /** Such as `#icon`, which picks a view of an SVG. */
@@ -49,16 +49,16 @@ export class Decoder {
   }
 
   /** Gives nothing if the page's policy forbids showing bytes. Rejects if they are no picture. */
-  async fromBytes(body: Blob | null, decoding: Decoding): Promise<Decoded | undefined> {
-    const { work, target, fragment } = decoding;
+  async fromBytes(body: Blob | null, options: DecodeOptions): Promise<Decoded | undefined> {
+    const { work, target, fragment } = options;
     if (!body?.size) throw new Error('the body is empty');
     const { type, isScalable } = await formatOf(body);
     // In Chromium, each new Blob holds the main thread until another process has answered.
     const blob = body.type === type ? body : body.slice(0, body.size, type);
     // Opening a file copies all its bytes on the main thread. To scale it, its size is enough.
-    const isLong = isScalable && target && blob.size > 2 * HEAD_BYTES && !decoding.isUrgent?.();
+    const isLong = isScalable && target && blob.size > 2 * HEAD_BYTES && !options.isUrgent?.();
     const head = isLong ? await openHead(blob, work) : undefined;
-    const early = head && (await this.#scaled(blob, head, decoding));
+    const early = head && (await this.#scaled(blob, head, options));
     if (early) return early;
 
     const lifetime = new Subscription();
@@ -71,13 +71,13 @@ export class Decoder {
 
     const whole = { image, isScalable, bytes: blob.size };
     if (head || !isScalable || !scaledSize(image, target)) return decode(whole, work);
-    const shown = decoding.isUrgent?.() && decoding.showOriginal?.(whole, lifetime);
+    const shown = options.isUrgent?.() && options.showOriginal?.(whole, lifetime);
     if (shown) {
       work.remove(lifetime);
       await shown;
       return this.fromBytes(body, { work, target, fragment });
     }
-    const scaled = await this.#scaled(blob, image, decoding);
+    const scaled = await this.#scaled(blob, image, options);
     if (scaled) lifetime.unsubscribe();
     return scaled ?? decode(whole, work);
   }
@@ -100,7 +100,7 @@ export class Decoder {
   async #scaled(
     blob: Blob,
     { width, height }: Dimensions,
-    { target, work }: Decoding,
+    { target, work }: DecodeOptions,
   ): Promise<Decoded | undefined> {
     const original = { width, height };
     checkSize(original);

@@ -41,18 +41,18 @@ export class Scaler {
   ): Promise<Blob | undefined> {
     const draft = blob.type === 'image/jpeg' ? draftSize(original, size) : undefined;
     return new Promise((resolve) => {
-      const turn = new Subscription(() => this.#waiting.delete(start));
+      const job = new Subscription(() => this.#waiting.delete(start));
       const start = async (): Promise<void> => {
         this.#running++;
-        turn.add(() => {
+        job.add(() => {
           this.#running--;
           this.#host.soon(() => this.#startNext());
         });
-        resolve(await this.#draw([blob, size, draft], turn).catch(() => undefined));
-        turn.unsubscribe();
+        resolve(await this.#draw([blob, size, draft], job).catch(() => undefined));
+        job.unsubscribe();
       };
       this.#waiting.add(start);
-      work.add(turn);
+      work.add(job);
       this.#startNext();
     });
   }
@@ -62,9 +62,9 @@ export class Scaler {
     if (this.#running < this.#maxRunning && this.#waiting.delete(start)) start();
   }
 
-  async #draw(drawing: Drawing, turn: Subscription): Promise<Blob | undefined> {
+  async #draw(drawing: Drawing, job: Subscription): Promise<Blob | undefined> {
     try {
-      if (this.#mayUseWorkers) return await this.#drawInWorker(drawing, turn);
+      if (this.#mayUseWorkers) return await this.#drawInWorker(drawing, job);
     } catch {
       // The page's Content Security Policy forbids the worker. The browser still decodes on another thread.
       this.#mayUseWorkers = false;
@@ -72,18 +72,18 @@ export class Scaler {
     return redraw(...drawing);
   }
 
-  #drawInWorker(drawing: Drawing, turn: Subscription): Promise<Blob | undefined> {
+  #drawInWorker(drawing: Drawing, job: Subscription): Promise<Blob | undefined> {
     return new Promise((resolve, reject) => {
-      const [worker = startWorker(turn)] = this.#idle.keys();
+      const [worker = startWorker(job)] = this.#idle.keys();
       const stop = (): void => {
         this.#idle.delete(worker);
         worker.terminate();
       };
       this.#idle.get(worker)?.();
       this.#idle.delete(worker);
-      turn.add(stop);
+      job.add(stop);
       worker.onmessage = ({ data }) => {
-        turn.remove(stop);
+        job.remove(stop);
         this.#idle.set(worker, this.#host.after(IDLE_MS, stop));
         resolve(data);
       };
@@ -93,9 +93,9 @@ export class Scaler {
   }
 }
 
-function startWorker(turn: Subscription): Worker {
+function startWorker(job: Subscription): Worker {
   const code = `onmessage=e=>(${redraw})(...e.data).catch(()=>{}).then(b=>postMessage(b))`;
   const script = URL.createObjectURL(new Blob([code], { type: 'text/javascript' }));
-  turn.add(() => URL.revokeObjectURL(script));
+  job.add(() => URL.revokeObjectURL(script));
   return new Worker(script);
 }

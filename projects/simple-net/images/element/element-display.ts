@@ -69,11 +69,11 @@ export class ElementDisplay {
   }
 
   #placeholderFor(life: Life, { defaultImage, errorImage }: Placeholders): string | undefined {
-    const { display, zone, isEager } = life;
+    const { display, proximity, isEager } = life;
     if (display.kind === 'error' && errorImage) return errorImage;
     if (!defaultImage) return undefined;
     const isFree = defaultImage === this.#fetched || isInline(defaultImage);
-    const isDue = zone ? zone !== 'far' : this.#defaultImages.mayShowAtOnce(defaultImage);
+    const isDue = proximity ? proximity !== 'far' : this.#defaultImages.mayShowAtOnce(defaultImage);
     if (!isFree && !isDue && !isEager) {
       if (this.#isBrowser) return undefined;
       this.#view.makeLazy();

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { NetError, type NetErrorKind } from '../../core/request/net-error';
 import type { Picture } from '../loading/picture';
-import { LOADING, NEWBORN, advance, type LifeEvent } from './element-life';
+import { LOADING, UNBOUND, advance, type LifeEvent } from './element-life';
 
 const picture = { key: 'a' } as Picture;
 const errorOf = (kind: NetErrorKind) => new NetError(kind, 'a reason', { url: '/a' });
@@ -14,7 +14,7 @@ const EVICTED: LifeEvent = {
   size: { width: 6, height: 4 },
   hasDefaultImage: true,
 };
-const moved = (zone): LifeEvent => ({ type: 'moved', zone });
+const moved = (proximity): LifeEvent => ({ type: 'moved', proximity });
 const failed = (kind: NetErrorKind, showsOtherSize = false): LifeEvent => ({
   type: 'failed',
   error: errorOf(kind),
@@ -23,7 +23,7 @@ const failed = (kind: NetErrorKind, showsOtherSize = false): LifeEvent => ({
 const LOADS = [BOUND, moved('visible'), TURN];
 const SHOWS = [...LOADS, GOT];
 
-const after = (...events: LifeEvent[]) => events.reduce(advance, NEWBORN);
+const after = (...events: LifeEvent[]) => events.reduce(advance, UNBOUND);
 
 describe("an element's life", () => {
   const cases: Record<string, [events: LifeEvent[], phase: string, display: string]> = {
@@ -63,12 +63,12 @@ describe("an element's life", () => {
       'error',
     ],
     'retries when back online': [
-      [...LOADS, failed('network'), { type: 'online' }],
+      [...LOADS, failed('network'), { type: 'reconnected' }],
       'waiting',
       'error',
     ],
     'ignores being back online with a picture': [
-      [...SHOWS, { type: 'online' }],
+      [...SHOWS, { type: 'reconnected' }],
       'settled',
       'picture',
     ],
@@ -86,7 +86,7 @@ describe("an element's life", () => {
       [
         ...SHOWS,
         { type: 'outgrown', width: 99 },
-        { type: 'outdated', isSecret: false },
+        { type: 'invalidated', mustHide: false },
         TURN,
         failed('client', true),
       ],
@@ -94,12 +94,12 @@ describe("an element's life", () => {
       'error',
     ],
     'keeps an invalidated picture meanwhile': [
-      [...SHOWS, { type: 'outdated', isSecret: false }],
+      [...SHOWS, { type: 'invalidated', mustHide: false }],
       'waiting',
       'picture',
     ],
     "drops a former user's picture at once": [
-      [...SHOWS, { type: 'outdated', isSecret: true }],
+      [...SHOWS, { type: 'invalidated', mustHide: true }],
       'waiting',
       'placeholder',
     ],
@@ -149,9 +149,9 @@ describe("an element's life", () => {
     const anyTime: LifeEvent[] = [
       BOUND,
       ...['visible', 'near', 'ahead', 'far'].map(moved),
-      { type: 'online' },
-      { type: 'outdated', isSecret: true },
-      { type: 'outdated', isSecret: false },
+      { type: 'reconnected' },
+      { type: 'invalidated', mustHide: true },
+      { type: 'invalidated', mustHide: false },
       { type: 'outgrown', width: 99 },
       { type: 'printing', src: '/a' },
       { type: 'printed' },
@@ -163,14 +163,14 @@ describe("an element's life", () => {
       settled: [EVICTED],
     };
     const property = fc.property(fc.array(fc.nat(), { size: 'medium' }), (choices) => {
-      let life = NEWBORN;
+      let life = UNBOUND;
       return choices.every((choice) => {
         const own = byPhase[life.task.phase] ?? [];
         const events = [...anyTime, ...own, ...own, ...own];
         life = advance(life, events[choice % events.length]);
         const { phase } = life.task;
         const isAtWork = ['waiting', 'loading', 'backing-off'].includes(phase);
-        const isClose = !!life.zone && life.zone !== 'far';
+        const isClose = !!life.proximity && life.proximity !== 'far';
         return (isClose || !isAtWork) && (phase !== 'settled' || life.display.kind === 'picture');
       });
     });

@@ -1,14 +1,14 @@
 // The life of an element that shows pictures: its states, and every change from one to another.
-// Nothing here touches the DOM. `ImageSlot` feeds in the events and carries out the result.
+// Nothing here touches the DOM. `BoundImage` feeds in the events and carries out the result.
 import type { NetError } from 'simple-net/core';
 import type { Dimensions } from '../decoding/target-size';
 import type { Picture } from '../loading/picture';
 import type { Box } from '../viewport/box-size';
-import type { Zone } from '../viewport/look-ahead';
+import type { Proximity } from '../viewport/look-ahead';
 
 /** As long as a failure is remembered, so that the first retry reaches the server. */
 const FIRST_RETRY_MS = 10_000;
-const CLOSEST_FIRST: readonly Zone[] = ['visible', 'near', 'ahead', 'far'];
+const CLOSEST_FIRST: readonly Proximity[] = ['visible', 'near', 'ahead', 'far'];
 
 /** What an element is doing to get its picture. */
 export type Task =
@@ -39,7 +39,7 @@ export interface Life {
   readonly task: Task;
   readonly display: Display;
   /** Unknown until the observers report. */
-  readonly zone?: Zone;
+  readonly proximity?: Proximity;
   /** It loads wherever it is. */
   readonly isEager: boolean;
   /** As measured for the latest turn. */
@@ -55,7 +55,7 @@ export type LifeEvent =
   /** It was bound to another picture, or to none. */
   | { type: 'bound'; phase: 'inert' | 'parked' | 'adopting'; display: Display; isEager: boolean }
   | { type: 'reprioritized'; isEager: boolean }
-  | { type: 'moved'; zone: Zone }
+  | { type: 'moved'; proximity: Proximity }
   | { type: 'got-turn'; box: Box | undefined }
   /** The whole picture can be shown while its scaled copy is made. */
   | { type: 'got-original'; picture: Picture }
@@ -65,9 +65,9 @@ export type LifeEvent =
   /** `cancelAll` or an interceptor ended its load. */
   | { type: 'cancelled' }
   | { type: 'adopted'; hasLoaded: boolean }
-  | { type: 'retry-due' | 'online' }
-  /** With `isSecret`, what it displays belongs to a former user, or was cleared. */
-  | { type: 'outdated'; isSecret: boolean }
+  | { type: 'retry-due' | 'reconnected' }
+  /** With `mustHide`, what it displays belongs to a former user, or was cleared. */
+  | { type: 'invalidated'; mustHide: boolean }
   | { type: 'outgrown'; width: number }
   /** `size` is what the picture gave the layout. */
   | { type: 'evicted'; size: Dimensions; hasDefaultImage: boolean }
@@ -76,7 +76,7 @@ export type LifeEvent =
 
 export const LOADING: Display = { kind: 'placeholder', state: 'loading' };
 
-export const NEWBORN: Life = {
+export const UNBOUND: Life = {
   task: { phase: 'inert' },
   display: { kind: 'placeholder', state: 'empty' },
   isEager: false,
@@ -92,7 +92,7 @@ export function advance(life: Life, event: LifeEvent): Life {
       const { phase, isEager } = event;
       // This runs for each row of a list, and Angular's build turns a spread into slow code.
       const start = { task: { phase }, display: { ...event.display }, isEager };
-      const bound = Object.assign({}, NEWBORN, start);
+      const bound = Object.assign({}, UNBOUND, start);
       return phase === 'parked' && mayLoad(bound) ? startOver(bound) : bound;
     }
     case 'reprioritized': {
@@ -101,8 +101,9 @@ export function advance(life: Life, event: LifeEvent): Life {
       return mayStart ? startOver(next) : next;
     }
     case 'moved': {
-      const next = { ...life, zone: event.zone };
-      if (task.phase === 'parked') return isCloser(event.zone, life.zone) ? startOver(next) : next;
+      const next = { ...life, proximity: event.proximity };
+      if (task.phase === 'parked')
+        return isCloser(event.proximity, life.proximity) ? startOver(next) : next;
       return isAtWork(task) && !mayLoad(next) ? startOver(next) : next;
     }
     case 'got-turn':
@@ -131,13 +132,13 @@ export function advance(life: Life, event: LifeEvent): Life {
         : startOver({ ...life, display: LOADING });
     case 'retry-due':
       return startOver({ ...life, nextRetryMs: life.nextRetryMs * 2 });
-    case 'online':
+    case 'reconnected':
       return task.phase === 'backing-off' || display.kind === 'error' ? startOver(life) : life;
-    case 'outdated':
+    case 'invalidated':
       if (task.phase === 'inert') return life;
       return startOver({
         ...life,
-        display: event.isSecret ? LOADING : display,
+        display: event.mustHide ? LOADING : display,
         outgrown: undefined,
       });
     case 'outgrown':
@@ -180,14 +181,14 @@ function isSame(a: NetError, b: NetError): boolean {
   return a === b || (a.kind === 'invalid' && a.message === b.message);
 }
 
-function mayLoad({ isEager, zone = 'far' }: Life): boolean {
-  return isEager || zone !== 'far';
+function mayLoad({ isEager, proximity = 'far' }: Life): boolean {
+  return isEager || proximity !== 'far';
 }
 
 function isAtWork({ phase }: Task): boolean {
   return phase === 'waiting' || phase === 'loading' || phase === 'backing-off';
 }
 
-function isCloser(zone: Zone, former: Zone = 'far'): boolean {
-  return CLOSEST_FIRST.indexOf(zone) < CLOSEST_FIRST.indexOf(former);
+function isCloser(proximity: Proximity, former: Proximity = 'far'): boolean {
+  return CLOSEST_FIRST.indexOf(proximity) < CLOSEST_FIRST.indexOf(former);
 }

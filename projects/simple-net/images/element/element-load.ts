@@ -6,7 +6,7 @@ import { ImagePipeline } from '../loading/image-pipeline';
 import { ImageRequests, type ImageRequest } from '../loading/image-request';
 import type { Picture } from '../loading/picture';
 import { PictureCache } from '../loading/picture-cache';
-import { Viewport, type Viewer } from '../viewport/viewport';
+import { Viewport, type ViewportClient } from '../viewport/viewport';
 import type { LifeEvent } from './element-life';
 import { FrameBatch } from './frame-batch';
 
@@ -17,7 +17,7 @@ import { FrameBatch } from './frame-batch';
 const LEAST_LIFETIME_MS = 60_000;
 
 /** The element that a load is for. */
-export interface LoadOwner extends Viewer {
+export interface LoadOwner extends ViewportClient {
   readonly picture: Picture | undefined;
   dispatch(event: LifeEvent): void;
 }
@@ -98,7 +98,7 @@ export class ElementLoad implements ImageClient {
     const leaveBatch = this.#batch.add(() => {
       const { scope } = this.#request;
       const isSameUser = scope === this.#scope.current;
-      this.#owner.dispatch(isSameUser ? event : { type: 'outdated', isSecret: scope !== null });
+      this.#owner.dispatch(isSameUser ? event : { type: 'invalidated', mustHide: scope !== null });
       this.#dropPending();
     });
     this.#pending = { leaveBatch, picture };

@@ -3,9 +3,10 @@ import { BehaviorSubject, Subscription } from 'rxjs';
 import { Host, Scope, SharedTask, isUrgent, type NetError, type Priority } from 'simple-net/core';
 import { PipelineView } from '../sources/pipeline-view';
 import { copyNameOf, type TargetSize } from '../decoding/target-size';
+import type { Decoded } from '../decoding/decoder';
 import { PictureSource } from '../sources/picture-source';
 import type { ImageRequest } from './image-request';
-import type { Obtained, Original, Picture } from './picture';
+import type { SourceResult, Picture } from './picture';
 import { PictureCache, type Holder } from './picture-cache';
 
 /** How long an urgent picture has the processor to itself, to be painted, before it is scaled. */
@@ -53,7 +54,7 @@ export class ImageJob extends SharedTask<ImageClient> {
    */
   start(onFailure: (error: NetError) => void): void {
     const request = this.#request;
-    let obtained: Obtained | undefined;
+    let result: SourceResult | undefined;
     const loading = this.#source.load({
       request,
       target: this.#target,
@@ -61,12 +62,11 @@ export class ImageJob extends SharedTask<ImageClient> {
       priority: this.#priority,
       onProgress: () => [...this.members].forEach((client) => client.onProgress?.()),
       isUrgent: () => this.#isUrgent(),
-      showOriginal: (original, lifetime) => this.#showOriginal(original, lifetime),
+      showOriginal: (...details) => this.#showOriginal(...details),
     });
     const subscription = loading.subscribe({
-      next: (value) => (obtained = value),
-      complete: () =>
-        obtained && !this.#isForFormerUser() ? this.#succeed(obtained) : this.#end(),
+      next: (value) => (result = value),
+      complete: () => (result && !this.#isForFormerUser() ? this.#succeed(result) : this.#end()),
       error: (error: NetError) => {
         if (!this.#view.wasInvalidatedSince(this.#epoch, request.labels)) onFailure(error);
         this.#end(error);
@@ -88,27 +88,30 @@ export class ImageJob extends SharedTask<ImageClient> {
     return isUrgent(this.priority) && this.#target?.[0] === 'cover' && !this.#isForFormerUser();
   }
 
-  #showOriginal(original: Original, lifetime: Subscription): Promise<void> {
+  #showOriginal(
+    original: Decoded,
+    source: Picture['source'],
+    lifetime: Subscription,
+  ): Promise<void> {
     const { key, labels, askedWidth } = this.#request;
     const clients = [...this.members];
-    const about = { key, labels, askedWidth, copyName: '', stored: undefined, lifetime };
+    const about = { key, labels, source, askedWidth, copyName: '', stored: undefined, lifetime };
     const picture: Picture = { ...original, ...about };
     this.#pictures.add(picture, clients);
     for (const client of clients) client.onOriginal?.(picture);
     return new Promise((resolve) => this.#work.add(this.#host.after(PAINTING_MS, resolve)));
   }
 
-  #succeed(obtained: Obtained): void {
+  #succeed(result: SourceResult): void {
     const { key, scope, askedWidth } = this.#request;
     const isCurrent =
-      scope === this.#scope.current &&
-      !this.#view.wasInvalidatedSince(this.#epoch, obtained.labels);
+      scope === this.#scope.current && !this.#view.wasInvalidatedSince(this.#epoch, result.labels);
     const picture: Picture = {
-      ...obtained,
+      ...result,
       key,
       askedWidth,
-      copyName: obtained.copy ? copyNameOf(this.#target) : '',
-      stored: isCurrent ? obtained.stored : undefined,
+      copyName: result.copy ? copyNameOf(this.#target) : '',
+      stored: isCurrent ? result.stored : undefined,
       lifetime: this.#work,
     };
     const clients = this.finish();

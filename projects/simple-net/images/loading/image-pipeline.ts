@@ -23,19 +23,19 @@ const FAILURE_MEMORY_MS = 10_000;
 type LabelTest = (labels: readonly string[]) => boolean;
 
 /** Whoever shows a picture for longer than one load. */
-export interface Subscriber {
-  /** What `isAffected` picks is out of date. With `isSecret`, it must not be shown any longer. */
-  onOutdated(isAffected: LabelTest, isSecret: boolean): void;
-  onOnline(): void;
+export interface PictureListener {
+  /** What `isAffected` picks is out of date. With `mustHide`, it must not be shown any longer. */
+  onInvalidated(isAffected: LabelTest, mustHide: boolean): void;
+  onReconnect(): void;
 }
 
-/** The way of every picture: memory → recent failures → a job, which may be shared. */
+/** The stages of every picture: memory → recent failures → a job, which may be shared. */
 @Injectable({ providedIn: 'root' })
 export class ImagePipeline {
   readonly #host = inject(Host);
   readonly #activity = inject(Activity);
   readonly #pictures = inject(PictureCache);
-  readonly #subscribers = new Set<Subscriber>();
+  readonly #listeners = new Set<PictureListener>();
   readonly #jobs = new Map<string, ImageJob>();
   /** Oldest first. */
   readonly #failures = new Map<
@@ -48,26 +48,26 @@ export class ImagePipeline {
     if (!host.isBrowser) return;
 
     inject(PipelineView).invalidations.subscribe((invalidation) =>
-      this.#outdate((labels) => selects(invalidation, labels), isEverything(invalidation)),
+      this.#invalidate((labels) => selects(invalidation, labels), isEverything(invalidation)),
     );
     const scope = inject(Scope);
     let user = scope.current;
     effect(() => {
       const former = user;
       user = scope.watch();
-      if (user !== former) untracked(() => this.#outdate(() => true, former !== null));
+      if (user !== former) untracked(() => this.#invalidate(() => true, former !== null));
     });
     host.listen(window, 'online', () => {
       this.#failures.clear();
-      for (const subscriber of this.#subscribers) subscriber.onOnline();
+      for (const listener of this.#listeners) listener.onReconnect();
     });
     host.onDestroy(() => this.#pictures.forget(() => true));
   }
 
   /** Returns the function that unsubscribes. */
-  subscribe(subscriber: Subscriber): () => void {
-    this.#subscribers.add(subscriber);
-    return () => this.#subscribers.delete(subscriber);
+  subscribe(listener: PictureListener): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
   }
 
   /** The picture in memory that answers a request without asking anyone. */
@@ -82,7 +82,7 @@ export class ImagePipeline {
   }
 
   /** What to show at once. The box is not known before layout, and a stale picture is likely to hold. */
-  standIn(request: ImageRequest): Picture | undefined {
+  peekAny(request: ImageRequest): Picture | undefined {
     if (request.limits) return this.#pictures.find(request, request.limits)[0];
     const all = this.#pictures.all(request.key);
     const fresh = all.filter(({ stored }) => isFresh(stored!, request));
@@ -107,9 +107,9 @@ export class ImagePipeline {
   ): ImageJob | undefined {
     const { cache } = request.options;
     const mode = cache ? cache.mode : undefined;
-    const way = request.key + mode + JSON.stringify(request.attributes);
+    const loadKey = request.key + mode + JSON.stringify(request.attributes);
     // With `cache.key`, a newly signed URL may work where the last one failed.
-    const attempt = way + request.url;
+    const attempt = loadKey + request.url;
     for (const [key, { time }] of this.#failures) {
       if (Math.abs(Date.now() - time) < FAILURE_MEMORY_MS) break;
       this.#failures.delete(key);
@@ -117,7 +117,7 @@ export class ImagePipeline {
     const failure = this.#failures.get(attempt);
     if (failure) return void client.onResult(failure.error);
 
-    const key = way + copyNameOf(target);
+    const key = loadKey + copyNameOf(target);
     const open = this.#jobs.get(key);
     const job = open ?? this.#host.create(() => new ImageJob(this.#jobs, key, request, target));
     job.join(client, priority);
@@ -129,12 +129,12 @@ export class ImagePipeline {
     return job;
   }
 
-  #outdate(isAffected: LabelTest, isSecret: boolean): void {
+  #invalidate(isAffected: LabelTest, mustHide: boolean): void {
     // Jobs go on for those who have joined. The queue still merges the downloads that it may.
     this.#jobs.clear();
     for (const [key, failure] of this.#failures)
       if (isAffected(failure.labels)) this.#failures.delete(key);
     this.#pictures.forget((picture) => isAffected(picture.labels));
-    for (const subscriber of this.#subscribers) subscriber.onOutdated(isAffected, isSecret);
+    for (const listener of this.#listeners) listener.onInvalidated(isAffected, mustHide);
   }
 }

@@ -6,24 +6,25 @@ import type { LoadedImage } from '../image-options';
 import type { ImageRequest } from './image-request';
 
 /** One picture at one size, as a job asks the sources for it. */
-export interface Order {
+export interface SourceRequest {
   readonly request: ImageRequest;
   readonly target: TargetSize | undefined;
-  /** Ends if the order fails or is given up. Otherwise it becomes the picture's lifetime. */
+  /** Ends if the request fails or is given up. Otherwise it becomes the picture's lifetime. */
   readonly work: Subscription;
   readonly priority: Observable<Priority> & { readonly value: Priority };
   /** Some of its bytes have arrived. */
   onProgress(): void;
-  /** As in `Decoding`. */
+  /** As in `DecodeOptions`. */
   isUrgent(): boolean;
-  showOriginal(original: Original, lifetime: Subscription): Promise<void>;
+  showOriginal(
+    original: Decoded,
+    source: LoadedImage['source'],
+    lifetime: Subscription,
+  ): Promise<void>;
 }
 
-/** A picture before it is scaled. */
-export type Original = Decoded & Pick<LoadedImage, 'source'>;
-
-/** What a source answers an order with. */
-export interface Obtained extends Original {
+/** What a source answers with. */
+export interface SourceResult extends Decoded, Pick<LoadedImage, 'source'> {
   /** The URLs and tags whose invalidation makes it out of date. */
   readonly labels: readonly string[];
   /** Missing if the picture may not be used again. */
@@ -31,7 +32,7 @@ export interface Obtained extends Original {
 }
 
 /** A decoded picture in memory. */
-export interface Picture extends Obtained, Pick<ImageRequest, 'key' | 'askedWidth'> {
+export interface Picture extends SourceResult, Pick<ImageRequest, 'key' | 'askedWidth'> {
   /** Empty unless it is a scaled copy. */
   readonly copyName: string;
   /** Ending it revokes the object URL. */

@@ -11,16 +11,16 @@ import { DerivedCopies, noteOf, type FoundCopy } from './derived-copies';
 import { PipelineView } from './pipeline-view';
 import { Decoder, type Decoded } from '../decoding/decoder';
 import { copyNameOf, type Dimensions } from '../decoding/target-size';
-import type { Obtained, Order } from '../loading/picture';
+import type { SourceResult, SourceRequest } from '../loading/picture';
 import { pictureFreshness } from '../loading/picture-freshness';
 import { Downloads, type Route } from './downloads';
 
 /** Nothing stands for bytes that the page's Content Security Policy does not let it show. */
-type Result = Observable<Obtained | undefined>;
+type PictureOrBlocked = Observable<SourceResult | undefined>;
 
-/** An order, and the way that it takes. */
-interface Errand {
-  readonly order: Order;
+/** A request, and its route. */
+interface Routed {
+  readonly wanted: SourceRequest;
   readonly route: Route;
   readonly mayRetry: () => boolean;
   /** Finds the original in the cache. Missing if the request passes the cache by. */
@@ -36,33 +36,36 @@ export class CachedPictures {
   readonly #downloads = inject(Downloads);
   readonly #decoder = inject(Decoder);
 
-  load(order: Order, route: Route, mayRetry: () => boolean): Result {
-    const { request, target } = order;
+  load(wanted: SourceRequest, route: Route, mayRetry: () => boolean): PictureOrBlocked {
+    const { request, target } = wanted;
     const query = this.#view.queryFor(request, request.scope, route);
-    const errand = { order, route, mayRetry, query };
-    if (!query || !target) return this.#fromOriginal(errand);
+    const routed = { wanted, route, mayRetry, query };
+    if (!query || !target) return this.#fromOriginal(routed);
 
-    const original = defer(() => this.#fromOriginal(errand)).pipe(
+    const original = defer(() => this.#fromOriginal(routed)).pipe(
       // With no connection, a stale copy may stand in although its original has been evicted.
       catchError((error: NetError) => {
         const entry = this.#copies.standIn(query, copyNameOf(target), error.kind);
         const failure = throwError(() => error);
-        return entry ? this.#fromCopy({ entry, source: 'memory' }, errand, failure) : failure;
+        return entry ? this.#fromCopy({ entry, source: 'memory' }, routed, failure) : failure;
       }),
     );
-    return this.#findCopy(order, query).pipe(
+    return this.#findCopy(wanted, query).pipe(
       concatMap((copy) => {
         if (request.scope !== null && request.scope !== this.#scope.current) return EMPTY;
         if (!copy || !this.#copies.isUsable(copy, query)) return original;
-        const fromCopy = this.#fromCopy(copy, errand, original);
-        if (isComplete(copy.entry, order)) return fromCopy;
+        const fromCopy = this.#fromCopy(copy, routed, original);
+        if (isComplete(copy.entry, wanted)) return fromCopy;
         // A complete copy is made in its place if that costs no download.
-        return this.#fromOriginal(cacheOnly(errand)).pipe(catchError(() => fromCopy));
+        return this.#fromOriginal(cacheOnly(routed)).pipe(catchError(() => fromCopy));
       }),
     );
   }
 
-  #findCopy({ target, priority }: Order, query: CacheQuery): Observable<FoundCopy | undefined> {
+  #findCopy(
+    { target, priority }: SourceRequest,
+    query: CacheQuery,
+  ): Observable<FoundCopy | undefined> {
     return new Observable((subscriber) => {
       const search = this.#copies.find(query, copyNameOf(target), priority.value, (copy) => {
         subscriber.next(copy);
@@ -73,35 +76,39 @@ export class CachedPictures {
     });
   }
 
-  #fromCopy(copy: FoundCopy, { order, query }: Errand, ifDamaged: Result): Result {
+  #fromCopy(
+    copy: FoundCopy,
+    { wanted, query }: Routed,
+    ifDamaged: PictureOrBlocked,
+  ): PictureOrBlocked {
     const { entry, source } = copy;
     const stored = pictureFreshness(entry.answer, entry, query);
     return defer(() => {
-      this.#copies.use(copy, query!, order.request);
-      return this.#decodeCopy(entry, order);
+      this.#copies.use(copy, query!, wanted.request);
+      return this.#decodeCopy(entry, wanted);
     }).pipe(
       map((decoded) => decoded && { ...decoded, source, stored, labels: entry.labels }),
       catchError(() => ifDamaged),
     );
   }
 
-  #fromOriginal({ order, route, mayRetry, query }: Errand): Result {
-    const { request, target, work } = order;
+  #fromOriginal({ wanted, route, mayRetry, query }: Routed): PictureOrBlocked {
+    const { request, target, work } = wanted;
     const name = copyNameOf(target);
     const { epoch } = this.#view;
     const decode = (body: Blob | null, response: NetResponse): Promise<Decoded | undefined> => {
       const confirmed = query && target && this.#copies.confirmedBy(query, name, response);
-      if (confirmed && isComplete(confirmed, order)) return this.#decodeCopy(confirmed, order);
+      if (confirmed && isComplete(confirmed, wanted)) return this.#decodeCopy(confirmed, wanted);
       return this.#decoder.fromBytes(body, {
         work,
         target,
         fragment: request.fragment,
-        isUrgent: () => order.isUrgent(),
+        isUrgent: () => wanted.isUrgent(),
         showOriginal: (original, lifetime) =>
-          order.showOriginal({ ...original, source: response.source }, lifetime),
+          wanted.showOriginal(original, response.source, lifetime),
       });
     };
-    return this.#downloads.get(order, route, mayRetry, decode).pipe(
+    return this.#downloads.get(wanted, route, mayRetry, decode).pipe(
       map(({ response: { body: decoded, source }, answer, entry }) => {
         const copy = decoded?.copy;
         if (copy && entry) this.#copies.put(entry, name, copy.body, toNote(copy.original), epoch);
@@ -111,7 +118,7 @@ export class CachedPictures {
     );
   }
 
-  async #decodeCopy(entry: Entry, { work }: Order): Promise<Decoded | undefined> {
+  async #decodeCopy(entry: Entry, { work }: SourceRequest): Promise<Decoded | undefined> {
     const body = entry.answer.body as Blob;
     const decoded = await this.#decoder.fromBytes(body, { work, fragment: '' });
     return decoded && { ...decoded, copy: { body, original: originalSizeOf(entry) } };
@@ -119,17 +126,17 @@ export class CachedPictures {
 }
 
 /** A copy for a box needs its original's size to be laid out like it. Version 0.1 did not note that. */
-function isComplete(copy: Entry, { target }: Order): boolean {
+function isComplete(copy: Entry, { target }: SourceRequest): boolean {
   return target?.[0] === 'fit' || !!originalSizeOf(copy);
 }
 
-function cacheOnly(errand: Errand): Errand {
-  const { request } = errand.order;
+function cacheOnly(routed: Routed): Routed {
+  const { request } = routed.wanted;
   const options = {
     ...request.options,
     cache: { ...request.options.cache, mode: 'cache-only' as const },
   };
-  return { ...errand, order: { ...errand.order, request: { ...request, options } } };
+  return { ...routed, wanted: { ...routed.wanted, request: { ...request, options } } };
 }
 
 function toNote(original: Dimensions | undefined): string {

@@ -19,7 +19,7 @@ import {
   type Receiver,
 } from 'simple-net/core';
 import type { ImageRequest } from '../loading/image-request';
-import type { Order } from '../loading/picture';
+import type { SourceRequest } from '../loading/picture';
 import { Origins } from './origins';
 
 /** Through the app's interceptors, or past them. */
@@ -50,12 +50,12 @@ export class Downloads {
 
   /** `decode` runs as the request's `parse`, so the cache drops a body that it rejects. */
   get<T>(
-    order: Order,
+    wanted: SourceRequest,
     route: Route,
     mayRetry: () => boolean,
     decode: (body: Blob | null, response: NetResponse) => Promise<T>,
   ): Observable<Download<T>> {
-    const { request, priority } = order;
+    const { request, priority } = wanted;
     const offersAvif = this.#offersAvif;
     const download = new Observable<Download<T>>((subscriber) => {
       const options: NetRequest<T> = {
@@ -68,7 +68,7 @@ export class Downloads {
       const receiver: Receiver<T> = {
         event: (event) => {
           if (event.type === HttpEventType.ResponseHeader) this.#noteAnswer(request, event.status);
-          if (event.type !== HttpEventType.Sent) order.onProgress();
+          if (event.type !== HttpEventType.Sent) wanted.onProgress();
         },
         next: (response, answer, entry) => {
           this.#origins.noteDownload(request.origin);
@@ -93,7 +93,7 @@ export class Downloads {
       catchError((error: NetError) => {
         if (!offersAvif || !this.#isUnreadableAvif(request, error)) return throwError(() => error);
         this.#offersAvif = false;
-        return this.get(order, route, mayRetry, decode);
+        return this.get(wanted, route, mayRetry, decode);
       }),
     );
   }

@@ -12,9 +12,9 @@ import { ImageLoader } from '../image-loader';
 import type { ImageOptions } from '../image-options';
 
 /** Tells downloads (`empty`) from plain loads (`image`). */
-const waysOf = ({ requests }: Route) => requests.map(({ headers }) => headers['sec-fetch-dest']);
+const loadsOf = ({ requests }: Route) => requests.map(({ headers }) => headers['sec-fetch-dest']);
 
-describe('the way to a picture', () => {
+describe('the source of a picture', () => {
   let app: App;
   beforeEach(async () => (app = await startApp()));
   const load = (url: string, options?: ImageOptions) =>
@@ -173,7 +173,7 @@ describe('the way to a picture', () => {
         [30, 40].map((maxWidth) => load(route.url, { maxWidth })),
       );
       expect(sizes.map(({ status }) => status)).toEqual([outcome, outcome]);
-      expect(waysOf(route).includes('image')).toBe(outcome === 'fulfilled');
+      expect(loadsOf(route).includes('image')).toBe(outcome === 'fulfilled');
     });
   }
 
@@ -196,7 +196,7 @@ describe('the way to a picture', () => {
     const route = await servePicture();
     spyOn(window, 'fetch').and.rejectWith(new TypeError('Refused by connect-src'));
     expect((await load(route.url)).width).toBe(60);
-    expect(waysOf(route)).toEqual(['image']);
+    expect(loadsOf(route)).toEqual(['image']);
   });
 
   it('downloads on XHR under a referrerpolicy that changes nothing', async () => {
@@ -206,7 +206,7 @@ describe('the way to a picture', () => {
     await showList(app, [{ url: own.url, referrerPolicy: 'same-origin' }]).reaches('loaded');
     const usual = { url: other.url, referrerPolicy: 'strict-origin-when-cross-origin' } as const;
     await showList(app, [usual]).reaches('loaded');
-    expect([own, other].map(waysOf)).toEqual([['empty'], ['empty']]);
+    expect([own, other].map(loadsOf)).toEqual([['empty'], ['empty']]);
   });
 
   it('does not give up on a CDN for good where only some pictures need its cookie', async () => {
@@ -221,7 +221,7 @@ describe('the way to a picture', () => {
     for (const name of ['public-a', 'private-a', 'private-b']) await load(`${route.url}/${name}`);
     app = await app.reload();
     await load(`${route.url}/public-b`);
-    expect(waysOf(route)).toEqual(['empty', 'empty', 'image', 'image', 'empty']);
+    expect(loadsOf(route)).toEqual(['empty', 'empty', 'image', 'image', 'empty']);
   });
 
   it('stops offering AVIF when the browser cannot show it', async () => {
@@ -247,7 +247,7 @@ describe('the way to a picture', () => {
     );
     for (const name of 'ab') await load(`${route.url}/${name}`);
     document.cookie = 'cdn=; path=/; max-age=0';
-    expect(waysOf(route)).toEqual(['empty', 'image', 'image']);
+    expect(loadsOf(route)).toEqual(['empty', 'image', 'image']);
   });
 
   it('downloads with the cookie under crossorigin="use-credentials"', async () => {
@@ -267,7 +267,7 @@ describe('the way to a picture', () => {
     );
     await showList(app, [{ url: route.url, crossOrigin: 'use-credentials' }]).reaches('loaded');
     document.cookie = 'cdn=; path=/; max-age=0';
-    expect(waysOf(route)).toEqual(['empty']);
+    expect(loadsOf(route)).toEqual(['empty']);
   });
 
   it('reports the 403 of a picture that the browser is refused too', async () => {
@@ -292,10 +292,10 @@ describe('the way to a picture', () => {
       const route = await servePicture({}, {});
       await preload(route.url);
       await load(route.url, { priority: 'high' });
-      expect(waysOf(route)).toEqual(['image']);
+      expect(loadsOf(route)).toEqual(['image']);
       await app.cache.invalidate({ url: route.url });
       await load(route.url);
-      expect(waysOf(route)).toEqual(['image', 'empty']);
+      expect(loadsOf(route)).toEqual(['image', 'empty']);
     });
 
     it('is downloaded if it was invalidated before its first use', async () => {
@@ -323,44 +323,44 @@ describe('the way to a picture', () => {
   describe('on an origin without CORS', () => {
     let route: Route;
     beforeEach(async () => (route = await servePicture({}, {}, { crossOrigin: 'no-cors' })));
-    const waysAfterReload = async (name: string) => {
+    const loadsAfterReload = async (name: string) => {
       app = await app.reload();
       route.requests.length = 0;
       await load(`${route.url}/${name}`);
-      return waysOf(route);
+      return loadsOf(route);
     };
 
     it('is remembered across page loads, for a week', async () => {
       const clock = controlClock();
       await load(route.url);
-      expect(await waysAfterReload('a')).toEqual(['image']);
+      expect(await loadsAfterReload('a')).toEqual(['image']);
       clock.advance(8 * 24 * 3600_000);
-      expect(await waysAfterReload('b')).toEqual(['empty', 'image']);
+      expect(await loadsAfterReload('b')).toEqual(['empty', 'image']);
     });
 
     it('loads nothing while the devtools simulate being offline', async () => {
       await load(route.url);
       app.injector.get(Host).cutOff(true);
       expect((await failure(load(`${route.url}/next`))).kind).toBe('network');
-      expect(waysOf(route)).toEqual(['empty', 'image']);
+      expect(loadsOf(route)).toEqual(['empty', 'image']);
     });
 
     it('is forgotten by clear()', async () => {
       await load(route.url);
       await app.cache.clear();
-      expect(await waysAfterReload('a')).toEqual(['empty', 'image']);
+      expect(await loadsAfterReload('a')).toEqual(['empty', 'image']);
     });
 
     it('is not remembered after one failure of an origin that was readable before', async () => {
       await load((await servePicture({}, CACHED, { crossOrigin: 'cors' })).url);
-      await waysAfterReload('a');
-      expect(await waysAfterReload('b')).toEqual(['empty', 'image']);
-      expect(await waysAfterReload('c')).toEqual(['image']);
+      await loadsAfterReload('a');
+      expect(await loadsAfterReload('b')).toEqual(['empty', 'image']);
+      expect(await loadsAfterReload('c')).toEqual(['image']);
     });
 
     it('is learnt anew when the notes are damaged', async () => {
       localStorage.setItem(`${app.name}:image-origins`, `{"${OTHER_ORIGIN}":`);
-      expect(await waysAfterReload('a')).toEqual(['empty', 'image']);
+      expect(await loadsAfterReload('a')).toEqual(['empty', 'image']);
     });
 
     it('lets a slow picture run past stallTimeout, and frees its slot for the next', async () => {

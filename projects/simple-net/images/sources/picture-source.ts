@@ -15,20 +15,18 @@ import { Host, PAGE, type NetError } from 'simple-net/core';
 import { PipelineView } from './pipeline-view';
 import { Decoder } from '../decoding/decoder';
 import { isInline, type ImageRequest } from '../loading/image-request';
-import type { Obtained, Order } from '../loading/picture';
+import type { SourceResult, SourceRequest } from '../loading/picture';
 import { CachedPictures } from './cached-pictures';
 import { Downloads, type Route } from './downloads';
 import { Origins } from './origins';
 import { PlainLoads } from './plain-loads';
 import { Preloads } from './preloads';
-import { Refusals } from './refusals';
-import { secondWayAfter, type SecondWay, type Setback } from './second-way';
-
-type Result = Observable<Obtained>;
+import { BlockedDownloads } from './blocked-downloads';
+import { fallbackAfter, type Fallback, type FailedDownload } from './fallback';
 
 /**
- * Picks the way to a picture. A download is best, because its bytes can be scaled and stored. Where
- * it fails and a plain `<img>` might not, a second way is tried, and remembered if it works.
+ * Picks how a picture is loaded. A download is best, because its bytes can be scaled and stored. Where
+ * it fails and a plain `<img>` might not, a fallback is tried, and remembered if it works.
  */
 @Injectable({ providedIn: 'root' })
 export class PictureSource {
@@ -38,93 +36,99 @@ export class PictureSource {
   readonly #downloads = inject(Downloads);
   readonly #plain = inject(PlainLoads);
   readonly #preloads = inject(Preloads);
-  readonly #refusals = inject(Refusals);
+  readonly #blocked = inject(BlockedDownloads);
   readonly #decoder = inject(Decoder);
   readonly #cancellations = inject(PipelineView).cancellations;
-  /** The second ways lead past the app's HttpClient, to the page's own network. */
-  readonly #hasSecondWays = !!inject(PAGE);
+  /** The fallbacks lead past the app's HttpClient, to the page's own network. */
+  readonly #hasFallbacks = !!inject(PAGE);
   /** The app's own top-level folders, such as `/assets/`, that its interceptors divert in vain. */
   readonly #undivertedFolders = new Set<string>();
   /** Top-level folders that need a cookie where others do not, or that the page's policy lets no script read. */
   readonly #plainFolders = new Set<string>();
 
   /** Emits one picture, or fails with a `NetError`. After a cancellation it only completes. */
-  load(order: Order): Result {
-    const cancelled = this.#cancellations.pipe(filter((selects) => selects(order.request.options)));
-    return defer(() => this.#firstWay(order)).pipe(takeUntil(cancelled));
+  load(wanted: SourceRequest): Observable<SourceResult> {
+    const cancelled = this.#cancellations.pipe(
+      filter((selects) => selects(wanted.request.options)),
+    );
+    return defer(() => this.#loadPreferred(wanted)).pipe(takeUntil(cancelled));
   }
 
-  #firstWay(order: Order): Result {
-    const { request } = order;
+  #loadPreferred(wanted: SourceRequest): Observable<SourceResult> {
+    const { request } = wanted;
     const { url, origin, options } = request;
     const isTrusted = this.#origins.isTrusted(origin);
-    const usual = defer(() => this.#download(order, isTrusted ? 'stack' : 'backend')).pipe(
-      catchError((error: NetError) => this.#secondWay(order, error)),
+    const usual = defer(() => this.#download(wanted, isTrusted ? 'stack' : 'backend')).pipe(
+      catchError((error: NetError) => this.#fallBack(wanted, error)),
     );
-    if (isInline(url)) return this.#plain.load(order);
+    if (isInline(url)) return this.#plain.load(wanted);
     if (options.cache && options.cache.mode === 'cache-only') return usual;
-    if (this.#decoder.forbidsBlobs) return this.#plain.load(order);
+    if (this.#decoder.forbidsBlobs) return this.#plain.load(wanted);
     const isPlain =
       this.#origins.accessTo(origin) === 'plain' || this.#plainFolders.has(folderOf(url));
     if ((isPlain && !isCustomised(request)) || this.#needsPlainReferrer(request)) {
-      const plain = this.#plain.load(order);
+      const plain = this.#plain.load(wanted);
       return isTrusted ? plain.pipe(catchError(() => usual)) : plain;
     }
     if (this.#preloads.take(request) && !isCustomised(request))
-      return this.#plain.load(order).pipe(catchError(() => usual));
+      return this.#plain.load(wanted).pipe(catchError(() => usual));
     if (this.#undivertedFolders.has(folderOf(url)))
-      return this.#download(order, 'backend').pipe(catchError(() => usual));
+      return this.#download(wanted, 'backend').pipe(catchError(() => usual));
     return usual;
   }
 
-  #download(order: Order, route: Route): Result {
-    const { request } = order;
+  #download(wanted: SourceRequest, route: Route): Observable<SourceResult> {
+    const { request } = wanted;
     // A refusal by CORS or the page's policy looks like a lost connection, and no retry gets past it.
     const mayRetry = (): boolean =>
-      !this.#hasSecondWays ||
+      !this.#hasFallbacks ||
       (this.#origins.accessTo(request.origin) === 'readable' &&
-        !this.#refusals.isBlocked(request.url));
+        !this.#blocked.isBlocked(request.url));
     return this.#cached
-      .load(order, route, mayRetry)
-      .pipe(concatMap((obtained) => (obtained ? of(obtained) : this.#plain.load(order))));
+      .load(wanted, route, mayRetry)
+      .pipe(concatMap((result) => (result ? of(result) : this.#plain.load(wanted))));
   }
 
-  /** If the second way fails too, the first error is reported: it has the status and the cause. */
-  #secondWay(order: Order, error: NetError): Result {
+  /** If the fallback fails too, the first error is reported: it has the status and the cause. */
+  #fallBack(wanted: SourceRequest, error: NetError): Observable<SourceResult> {
     const failure = throwError(() => error);
-    const next = this.#hasSecondWays && secondWayAfter(this.#setbackOf(order.request, error));
-    return next ? this.#take(next, order, failure).pipe(catchError(() => failure)) : failure;
+    const next = this.#hasFallbacks && fallbackAfter(this.#describe(wanted.request, error));
+    return next ? this.#take(next, wanted, failure).pipe(catchError(() => failure)) : failure;
   }
 
-  #take({ way, lesson }: SecondWay, order: Order, failure: Result): Result {
-    const { url, origin } = order.request;
-    const learn = (folders: Set<string>): MonoTypeOperatorFunction<Obtained> =>
+  #take(
+    { load, appliesTo }: Fallback,
+    wanted: SourceRequest,
+    failure: Observable<SourceResult>,
+  ): Observable<SourceResult> {
+    const { url, origin } = wanted.request;
+    const learn = (folders: Set<string>): MonoTypeOperatorFunction<SourceResult> =>
       tap(() => {
-        if (lesson === 'folder') folders.add(folderOf(url));
-        else if (lesson === 'origin' || (lesson && !this.#origins.accessTo(origin)))
+        if (appliesTo === 'folder') folders.add(folderOf(url));
+        else if (appliesTo === 'origin' || (appliesTo && !this.#origins.accessTo(origin)))
           this.#origins.learn(origin, 'plain');
       });
-    const plain = this.#plain.load(order);
-    const plainIfRefused = defer(() => this.#refusals.find(order)).pipe(
+    const plain = this.#plain.load(wanted);
+    const plainIfBlocked = defer(() => this.#blocked.find(wanted)).pipe(
       // The policy holds for a URL's neighbours too. A redirect need not.
-      concatMap((refusal) =>
-        refusal === 'policy' ? plain.pipe(learn(this.#plainFolders)) : refusal ? plain : failure,
+      concatMap((blocker) =>
+        blocker === 'policy' ? plain.pipe(learn(this.#plainFolders)) : blocker ? plain : failure,
       ),
     );
-    switch (way) {
+    switch (load) {
       case 'plain':
         return plain.pipe(learn(this.#plainFolders));
-      case 'plain-if-refused':
-        return plainIfRefused;
+      case 'plain-if-blocked':
+        return plainIfBlocked;
       case 'as-written':
-        return this.#download(order, 'backend').pipe(
+        return this.#download(wanted, 'backend').pipe(
           learn(this.#undivertedFolders),
-          catchError(({ kind }: NetError) => (kind === 'network' ? plainIfRefused : failure)),
+          catchError(({ kind }: NetError) => (kind === 'network' ? plainIfBlocked : failure)),
         );
     }
   }
 
-  #setbackOf(request: ImageRequest, error: NetError): Setback {
+  #describe(request: ImageRequest, error: NetError): FailedDownload {
     const { origin } = request;
     const isOwn = origin === this.#host.origin;
     return {

@@ -12,7 +12,7 @@ import {
 } from 'simple-net/core';
 import { Decoder } from '../decoding/decoder';
 import { isInline } from '../loading/image-request';
-import type { Obtained, Order } from '../loading/picture';
+import type { SourceResult, SourceRequest } from '../loading/picture';
 import { unstatedFreshness } from '../loading/picture-freshness';
 
 /** Leaves a picture's loading to the browser, as a plain `<img>` does, but in a slot of the queue. */
@@ -24,7 +24,7 @@ export class PlainLoads {
   readonly #scheduler = inject(Scheduler);
   readonly #decoder = inject(Decoder);
 
-  load({ request, work, priority }: Order): Observable<Obtained> {
+  load({ request, work, priority }: SourceRequest): Observable<SourceResult> {
     const { url, origin, fragment, options, labels, attributes } = request;
     return new Observable((subscriber) => {
       const fail = (kind: NetErrorKind, reason: string): void =>

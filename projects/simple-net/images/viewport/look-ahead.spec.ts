@@ -3,16 +3,16 @@ import {
   lookAheadPx,
   pickTurns,
   placeOf,
-  type Claim,
-  type Scene,
-  type Travel,
+  type Candidate,
+  type PageState,
+  type ScrollMotion,
 } from './look-ahead';
 
-const DOWN: Travel = { axis: 'y', sign: 1, speed: 1, isResting: false };
+const DOWN: ScrollMotion = { axis: 'y', sign: 1, speed: 1, isResting: false };
 
 describe('looking ahead', () => {
-  const zoneAt = (y: number, travel = DOWN, isLoading = false) =>
-    placeOf([[{ x: 0, y }, travel]], 400, isLoading).zone;
+  const proximityAt = (y: number, motion = DOWN, isLoading = false) =>
+    placeOf([[{ x: 0, y }, motion]], 400, isLoading).proximity;
 
   it('reaches further with speed and with slow pictures, up to a limit', () => {
     expect(lookAheadPx(3, 300)).toBeGreaterThan(lookAheadPx(2, 300));
@@ -21,10 +21,10 @@ describe('looking ahead', () => {
     expect(lookAheadPx(4, 60_000)).toBe(REACH_PX);
   });
 
-  it('follows the direction of travel', () => {
+  it('follows the direction of motion', () => {
     const gaps = [-1000, -100, 100, 1000, 1800];
-    expect(gaps.map((y) => zoneAt(y))).toEqual(['far', 'near', 'near', 'ahead', 'far']);
-    expect(gaps.map((y) => zoneAt(y, { ...DOWN, sign: -1 }))).toEqual([
+    expect(gaps.map((y) => proximityAt(y))).toEqual(['far', 'near', 'near', 'ahead', 'far']);
+    expect(gaps.map((y) => proximityAt(y, { ...DOWN, sign: -1 }))).toEqual([
       'ahead',
       'near',
       'near',
@@ -35,7 +35,7 @@ describe('looking ahead', () => {
 
   it('looks back as well, but less far, once the reader rests', () => {
     const resting = { ...DOWN, speed: 0, isResting: true };
-    expect([zoneAt(-500), zoneAt(-500, resting), zoneAt(-1000, resting)]).toEqual([
+    expect([proximityAt(-500), proximityAt(-500, resting), proximityAt(-1000, resting)]).toEqual([
       'far',
       'ahead',
       'far',
@@ -43,7 +43,7 @@ describe('looking ahead', () => {
   });
 
   it('keeps a load that has started when the reader slows down', () => {
-    expect([zoneAt(1800), zoneAt(1800, DOWN, true)]).toEqual(['far', 'ahead']);
+    expect([proximityAt(1800), proximityAt(1800, DOWN, true)]).toEqual(['far', 'ahead']);
   });
 
   it('needs a slide to be within reach both in its carousel and on the page', () => {
@@ -58,7 +58,7 @@ describe('looking ahead', () => {
         ],
         400,
         false,
-      ).zone;
+      ).proximity;
     expect([slide(900, 0), slide(0, 900), slide(900, 2000), slide(2000, 0)]).toEqual([
       'ahead',
       'ahead',
@@ -69,12 +69,12 @@ describe('looking ahead', () => {
 });
 
 describe('taking turns', () => {
-  const STILL: Scene = { motion: 'still', visibleCount: 2, loadMs: 300, silentMs: 0 };
+  const STILL: PageState = { motion: 'still', visibleCount: 2, loadMs: 300, silentMs: 0 };
   /** 0 is in view, and a negative distance is behind the reader. */
-  const at = (distance: number, rest?: Partial<Claim>) => ({
+  const at = (distance: number, rest?: Partial<Candidate>) => ({
     id: distance,
     place: {
-      zone: distance ? 'ahead' : 'visible',
+      proximity: distance ? 'ahead' : 'visible',
       distance: Math.abs(distance),
       isBehind: distance < 0,
     } as const,
@@ -83,8 +83,8 @@ describe('taking turns', () => {
     seenMs: 0,
     ...rest,
   });
-  const pick = (claims: ReturnType<typeof at>[], scene?: Partial<Scene>) =>
-    pickTurns(claims, { ...STILL, ...scene }).map(({ id }) => id);
+  const pick = (candidates: ReturnType<typeof at>[], page?: Partial<PageState>) =>
+    pickTurns(candidates, { ...STILL, ...page }).map(({ id }) => id);
   const loading = { isLoading: true };
 
   it('serves what is in view, and nothing else until that has loaded', () => {
@@ -99,9 +99,9 @@ describe('taking turns', () => {
   });
 
   it('does not wait for a picture in view that has stalled, judged by the usual time', () => {
-    const claims = [at(300), at(0, loading)];
-    expect(pick(claims, { silentMs: 1500 })).toEqual([300]);
-    expect(pick(claims, { silentMs: 1500, loadMs: 1000 })).toEqual([]);
+    const candidates = [at(300), at(0, loading)];
+    expect(pick(candidates, { silentMs: 1500 })).toEqual([300]);
+    expect(pick(candidates, { silentMs: 1500, loadMs: 1000 })).toEqual([]);
   });
 
   it('loads ahead of a reader who scrolls, after what is in view', () => {

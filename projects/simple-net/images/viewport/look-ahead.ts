@@ -4,7 +4,7 @@
  * Where an element is. `near` is just outside the view on any side, and `ahead` is further off but
  * may come into view before its picture could be loaded.
  */
-export type Zone = 'visible' | 'near' | 'ahead' | 'far';
+export type Proximity = 'visible' | 'near' | 'ahead' | 'far';
 
 export const NEAR_PX = 200;
 /** Nothing further off is loaded, however fast the reader and however slow the pictures. */
@@ -16,7 +16,7 @@ const STARTING_SPEED = 1.5;
 /** Some pictures take longer than the average. */
 const SAFETY_FACTOR = 1.5;
 /** A page that scrolls is busy, and may be this late in starting a load or showing its result. */
-const HICCUP_MS = 300;
+const JANK_MS = 300;
 /** A load is kept until it is this much further off than where it would start. */
 const KEEPING_FACTOR = 1.5;
 /** An element that comes and goes within this time was only passing by. */
@@ -27,7 +27,7 @@ const STALL_MS = 1000;
 const LOADS_AHEAD_AT_REST = 4;
 
 /** How a scroller moves, or last moved. */
-export interface Travel {
+export interface ScrollMotion {
   readonly axis: 'x' | 'y';
   readonly sign: 1 | -1;
   readonly speed: number;
@@ -42,24 +42,24 @@ export interface Gap {
 }
 
 export interface Place {
-  readonly zone: Zone;
+  readonly proximity: Proximity;
   readonly distance: number;
   /** The reader is moving away from it. */
   readonly isBehind: boolean;
 }
 
-export const IN_VIEW: Place = { zone: 'visible', distance: 0, isBehind: false };
-export const FAR: Place = { zone: 'far', distance: Infinity, isBehind: false };
+export const IN_VIEW: Place = { proximity: 'visible', distance: 0, isBehind: false };
+export const FAR: Place = { proximity: 'far', distance: Infinity, isBehind: false };
 
 /** The distance that a reader covers while a picture loads. */
 export function lookAheadPx(speed: number, loadMs: number): number {
-  const leadMs = loadMs * SAFETY_FACTOR + (speed && HICCUP_MS);
+  const leadMs = loadMs * SAFETY_FACTOR + (speed && JANK_MS);
   return Math.min(NEAR_PX + Math.max(speed, STARTING_SPEED) * leadMs, REACH_PX);
 }
 
 /** The place of an element that is not visible, from its gap in each scroller that it is in. */
 export function placeOf(
-  gaps: readonly (readonly [Gap, Travel])[],
+  gaps: readonly (readonly [Gap, ScrollMotion])[],
   loadMs: number,
   isLoading: boolean,
 ): Place {
@@ -74,11 +74,11 @@ export function placeOf(
     distance = Math.max(distance, across, Math.abs(along));
     isBehind ||= along < 0;
   }
-  return { zone: distance > NEAR_PX ? 'ahead' : 'near', distance, isBehind };
+  return { proximity: distance > NEAR_PX ? 'ahead' : 'near', distance, isBehind };
 }
 
 /** An element that waits for its turn to load, or has it. */
-export interface Claim {
+export interface Candidate {
   readonly place: Place;
   readonly isEager: boolean;
   readonly isLoading: boolean;
@@ -87,7 +87,7 @@ export interface Claim {
 }
 
 /** What the page as a whole is doing. */
-export interface Scene {
+export interface PageState {
   readonly motion: 'still' | 'scrolling' | 'fling';
   readonly visibleCount: number;
   /** How long a download takes. */
@@ -96,30 +96,32 @@ export interface Scene {
   readonly silentMs: number;
 }
 
-/** The claims whose turn it is: all in view, and then the nearest, a few at a time. */
-export function pickTurns<T extends Claim>(claims: readonly T[], scene: Scene): T[] {
-  const { motion, visibleCount, loadMs, silentMs } = scene;
-  const isVisible = (claim: T): boolean => claim.place.zone === 'visible';
-  const waiting = claims.filter((claim) => !claim.isLoading);
+/** The candidates whose turn it is: all in view, and then the nearest, a few at a time. */
+export function pickTurns<T extends Candidate>(candidates: readonly T[], page: PageState): T[] {
+  const { motion, visibleCount, loadMs, silentMs } = page;
+  const isVisible = (candidate: T): boolean => candidate.place.proximity === 'visible';
+  const waiting = candidates.filter((candidate) => !candidate.isLoading);
   const first = waiting.filter(
-    (claim) =>
-      claim.isEager || (isVisible(claim) && (motion !== 'fling' || claim.seenMs >= GLANCE_MS)),
+    (candidate) =>
+      candidate.isEager ||
+      (isVisible(candidate) && (motion !== 'fling' || candidate.seenMs >= GLANCE_MS)),
   );
   if (motion === 'fling') return first;
 
   const isStalled = !first.some(isVisible) && silentMs > Math.max(STALL_MS, 2 * loadMs);
-  const isViewBusy = claims.some(isVisible) && !isStalled;
+  const isViewBusy = candidates.some(isVisible) && !isStalled;
   // While the reader scrolls, there is always something new in view. Waiting for it would mean that
   // every picture starts only once it is seen.
   const isScrolling = motion === 'scrolling';
   const next = waiting.filter(
-    (claim) =>
-      !claim.isEager &&
-      !isVisible(claim) &&
-      (!isViewBusy || (isScrolling && !claim.place.isBehind)),
+    (candidate) =>
+      !candidate.isEager &&
+      !isVisible(candidate) &&
+      (!isViewBusy || (isScrolling && !candidate.place.isBehind)),
   );
   const limit = LOADS_AHEAD_AT_REST + (isScrolling ? 2 * visibleCount : 0);
-  const room = limit - claims.filter((claim) => claim.isLoading && !isVisible(claim)).length;
+  const room =
+    limit - candidates.filter((candidate) => candidate.isLoading && !isVisible(candidate)).length;
   const rank = ({ place }: T): number => place.distance * (place.isBehind ? 2 : 1);
   return [...first, ...next.sort((a, b) => rank(a) - rank(b)).slice(0, Math.max(room, 0))];
 }

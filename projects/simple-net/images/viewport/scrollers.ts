@@ -1,7 +1,7 @@
 import { inject } from '@angular/core';
 import { Host } from 'simple-net/core';
 import { ancestorsOf } from './ancestors';
-import { FLING_SPEED, type Gap, type Travel } from './look-ahead';
+import { FLING_SPEED, type Gap, type ScrollMotion } from './look-ahead';
 
 /** Scroll events that are further apart than this belong to separate movements. */
 const PAUSE_MS = 300;
@@ -17,7 +17,7 @@ export type Scroller = Element | Document;
 type Edges = Pick<DOMRect, 'left' | 'top' | 'right' | 'bottom'>;
 
 /** A scroller's last known position, and how it got there. */
-interface Track extends Omit<Travel, 'isResting'> {
+interface ScrollState extends Omit<ScrollMotion, 'isResting'> {
   readonly x: number;
   readonly y: number;
   readonly time: number;
@@ -28,7 +28,7 @@ interface Track extends Omit<Travel, 'isResting'> {
 /** Follows the scrollers that pictures are in. Needs an injection context. */
 export class Scrollers {
   readonly #host = inject(Host);
-  readonly #tracks = new WeakMap<Scroller, Track>();
+  readonly #states = new WeakMap<Scroller, ScrollState>();
   readonly #onScroll: (isFling: boolean) => void;
   readonly #listener = (event: Event): void => this.#noteScroll(event.currentTarget as Scroller);
   #lastScroll = { time: -Infinity, isSteady: false };
@@ -52,12 +52,12 @@ export class Scrollers {
   around(element: Element): Scroller[] {
     const scrollers = [...ancestorsOf(element).filter(scrolls), document];
     for (const scroller of scrollers) {
-      if (this.#tracks.has(scroller)) continue;
+      if (this.#states.has(scroller)) continue;
       const box = scrolledBy(scroller);
       const { scrollLeft: x, scrollTop: y } = box;
       const isWide = box.scrollWidth - box.clientWidth > box.scrollHeight - box.clientHeight;
       const axis = isWide ? 'x' : 'y';
-      this.#tracks.set(scroller, { x, y, time: -Infinity, axis, sign: 1, speed: 0, spanMs: 0 });
+      this.#states.set(scroller, { x, y, time: -Infinity, axis, sign: 1, speed: 0, spanMs: 0 });
       scroller.addEventListener('scroll', this.#listener, { passive: true });
     }
     return scrollers;
@@ -68,7 +68,7 @@ export class Scrollers {
     element: Element,
     scrollers: readonly Scroller[],
     views: Map<Scroller, Edges>,
-  ): [Gap, Travel][] {
+  ): [Gap, ScrollMotion][] {
     let edges: Edges = element.getBoundingClientRect();
     return scrollers.map((scroller) => {
       const view = views.get(scroller) ?? viewOf(scroller);
@@ -78,7 +78,7 @@ export class Scrollers {
       // The next scroller sees the element where it would enter this one.
       const { left, right, top, bottom } = edges;
       edges = { left: left - x, right: right - x, top: top - y, bottom: bottom - y };
-      const { axis, sign, speed, time } = this.#tracks.get(scroller)!;
+      const { axis, sign, speed, time } = this.#states.get(scroller)!;
       const stillMs = performance.now() - time;
       const isMoving = stillMs < PAUSE_MS && speed <= FLING_SPEED;
       return [
@@ -89,7 +89,7 @@ export class Scrollers {
   }
 
   #noteScroll(scroller: Scroller): void {
-    const last = this.#tracks.get(scroller)!;
+    const last = this.#states.get(scroller)!;
     const { scrollLeft: x, scrollTop: y } = scrolledBy(scroller);
     const axis = Math.abs(x - last.x) > Math.abs(y - last.y) ? 'x' : 'y';
     const moved = axis === 'x' ? x - last.x : y - last.y;
@@ -102,7 +102,7 @@ export class Scrollers {
     const spanMs = last.spanMs * weight + (elapsedMs > REST_MS ? FIRST_STEP_MS : elapsedMs);
     const speed = (last.speed * last.spanMs * weight + Math.abs(moved)) / Math.max(spanMs, 1);
     const isFling = speed > FLING_SPEED;
-    this.#tracks.set(scroller, { x, y, time, axis, sign: moved > 0 ? 1 : -1, speed, spanMs });
+    this.#states.set(scroller, { x, y, time, axis, sign: moved > 0 ? 1 : -1, speed, spanMs });
     this.#lastScroll = { time, isSteady: elapsedMs < PAUSE_MS && !isFling };
     this.#onScroll(isFling);
   }

@@ -9,7 +9,7 @@ import {
   pickTurns,
   placeOf,
   type Place,
-  type Zone,
+  type Proximity,
 } from './look-ahead';
 import { Scrollers, type Scroller } from './scrollers';
 import { SizeWatch } from './size-watch';
@@ -21,7 +21,7 @@ const RECHECK_MS = 250;
 const FIRST_GUESS_LOAD_MS = 300;
 
 /** An element that may want a picture. */
-export interface Viewer {
+export interface ViewportClient {
   readonly element: HTMLImageElement;
   /** It does not wait to be seen. */
   readonly isEager: boolean;
@@ -29,7 +29,7 @@ export interface Viewer {
   readonly hasLimits: boolean;
   /** What it shows was made for a box of some size, and is blurred in a larger one. */
   readonly mayBlur: boolean;
-  onMove(zone: Zone): void;
+  onMove(proximity: Proximity): void;
   onResize(size: ShownSize): void;
   /** Its turn has come. It calls `finish` or `withdraw` when the load has ended. */
   onTurn(box: Box | undefined): void;
@@ -38,8 +38,8 @@ export interface Viewer {
 }
 
 /** What the viewport knows of one element. */
-interface Seat {
-  readonly viewer: Viewer;
+interface Watched {
+  readonly client: ViewportClient;
   /** Unknown until the observers report. */
   place?: Place;
   /** Set while it is visible. */
@@ -64,11 +64,11 @@ interface Watchers {
 export class Viewport {
   readonly #host = inject(Host);
   readonly #clock = inject(Clock);
-  readonly #seats = new Map<Element, Seat>();
+  readonly #elements = new Map<Element, Watched>();
   /** Those that are close enough for their exact place to matter. */
-  readonly #inReach = new Set<Seat>();
+  readonly #inReach = new Set<Watched>();
   /** Those that wait for a turn or have one. */
-  readonly #claimants = new Set<Seat>();
+  readonly #candidates = new Set<Watched>();
   /** Made for the first element: a server has no observers. */
   #watchers?: Watchers;
   /** A running average of how long a download takes, from its turn until it is decoded. */
@@ -79,48 +79,48 @@ export class Viewport {
   #cancelRecheck: (() => void) | undefined;
 
   /** Reports where the element is after the next frame, and whenever that changes. Call it again if it may have been moved. */
-  watch(viewer: Viewer): void {
-    this.unwatch(viewer);
+  watch(client: ViewportClient): void {
+    this.unwatch(client);
     this.#watchers ??= this.#host.run(false, () => this.#host.create(() => this.#startWatching()));
-    this.#seats.set(viewer.element, { viewer });
-    for (const observer of this.#watchers.observers) observer.observe(viewer.element);
+    this.#elements.set(client.element, { client });
+    for (const observer of this.#watchers.observers) observer.observe(client.element);
   }
 
-  unwatch(viewer: Viewer): void {
-    const { element } = viewer;
-    const seat = this.#seats.get(element);
-    if (!seat) return;
-    this.withdraw(viewer);
-    this.#seats.delete(element);
-    this.#inReach.delete(seat);
+  unwatch(client: ViewportClient): void {
+    const { element } = client;
+    const watched = this.#elements.get(element);
+    if (!watched) return;
+    this.withdraw(client);
+    this.#elements.delete(element);
+    this.#inReach.delete(watched);
     this.#watchers!.sizes.unfollow(element);
     for (const observer of this.#watchers!.observers) observer.unobserve(element);
   }
 
   /** Asks for a turn. */
-  enlist(viewer: Viewer): void {
-    this.#claimants.add(this.#seats.get(viewer.element)!);
+  requestTurn(client: ViewportClient): void {
+    this.#candidates.add(this.#elements.get(client.element)!);
     this.#passSoon('turns');
   }
 
-  noteProgress(viewer: Viewer): void {
-    const isVisible = this.#seats.get(viewer.element)?.seenSince !== undefined;
+  noteProgress(client: ViewportClient): void {
+    const isVisible = this.#elements.get(client.element)?.seenSince !== undefined;
     if (isVisible) this.#lastProgressInView = performance.now();
   }
 
   /** Ends a turn whose load has a result. */
-  finish(viewer: Viewer, wasDownloaded: boolean): void {
-    const since = this.#seats.get(viewer.element)?.loadingSince;
+  finish(client: ViewportClient, wasDownloaded: boolean): void {
+    const since = this.#elements.get(client.element)?.loadingSince;
     if (wasDownloaded && since !== undefined)
       this.#loadMs += (performance.now() - since - this.#loadMs) / 3;
-    this.noteProgress(viewer);
-    this.#endClaim(viewer);
+    this.noteProgress(client);
+    this.#endCandidacy(client);
   }
 
   /** Gives up a turn or the wait for one. */
-  withdraw(viewer: Viewer): void {
-    const seat = this.#endClaim(viewer);
-    if (seat) this.#noteLeaving(seat);
+  withdraw(client: ViewportClient): void {
+    const watched = this.#endCandidacy(client);
+    if (watched) this.#noteLeaving(watched);
   }
 
   /** For an element that has just got a picture which may be too small for it already. */
@@ -128,26 +128,26 @@ export class Viewport {
     this.#watchers?.sizes.checkSoon();
   }
 
-  #endClaim({ element }: Viewer): Seat | undefined {
-    const seat = this.#seats.get(element);
-    if (!seat || !this.#claimants.delete(seat)) return undefined;
-    seat.loadingSince = undefined;
+  #endCandidacy({ element }: ViewportClient): Watched | undefined {
+    const watched = this.#elements.get(element);
+    if (!watched || !this.#candidates.delete(watched)) return undefined;
+    watched.loadingSince = undefined;
     this.#passSoon('turns');
-    return seat;
+    return watched;
   }
 
   #startWatching(): Watchers {
     const each =
-      (note: (seat: Seat, isInside: boolean) => void) =>
+      (note: (watched: Watched, isInside: boolean) => void) =>
       (entries: IntersectionObserverEntry[]): void => {
         for (const { target, isIntersecting } of entries) {
-          const seat = this.#seats.get(target);
-          if (seat) note(seat, isIntersecting);
+          const watched = this.#elements.get(target);
+          if (watched) note(watched, isIntersecting);
         }
         this.#passSoon('places and turns');
       };
-    const noteInView = each((seat, isInside) => this.#noteInView(seat, isInside));
-    const noteInReach = each((seat, isInside) => this.#noteInReach(seat, isInside));
+    const noteInView = each((watched, isInside) => this.#noteInView(watched, isInside));
+    const noteInReach = each((watched, isInside) => this.#noteInReach(watched, isInside));
     const inView = new IntersectionObserver(noteInView);
     // `scrollMargin` reaches into nested scrollers. Without it, their rows load as they appear.
     const reach = { rootMargin: `${REACH_PX}px`, scrollMargin: `${REACH_PX}px` };
@@ -158,7 +158,7 @@ export class Viewport {
     }, reach);
 
     const print = (isPrinting: boolean) => (): void =>
-      this.#seats.forEach(({ viewer }) => viewer.onPrint(isPrinting));
+      this.#elements.forEach(({ client }) => client.onPrint(isPrinting));
     this.#host.listen(window, 'beforeprint', print(true));
     this.#host.listen(window, 'afterprint', print(false));
     this.#host.onDestroy(() => this.#cancelRecheck?.());
@@ -169,20 +169,22 @@ export class Viewport {
     };
   }
 
-  #noteInView(seat: Seat, isInside: boolean): void {
-    if (!isInside && this.#claimants.has(seat)) this.#noteLeaving(seat);
-    seat.seenSince = isInside ? performance.now() : undefined;
+  #noteInView(watched: Watched, isInside: boolean): void {
+    if (!isInside && this.#candidates.has(watched)) this.#noteLeaving(watched);
+    watched.seenSince = isInside ? performance.now() : undefined;
   }
 
-  #noteInReach(seat: Seat, isInside: boolean): void {
-    seat.scrollers = isInside ? this.#watchers!.scrollers.around(seat.viewer.element) : undefined;
-    if (isInside) return void this.#inReach.add(seat);
-    this.#inReach.delete(seat);
-    this.#move(seat, FAR);
+  #noteInReach(watched: Watched, isInside: boolean): void {
+    watched.scrollers = isInside
+      ? this.#watchers!.scrollers.around(watched.client.element)
+      : undefined;
+    if (isInside) return void this.#inReach.add(watched);
+    this.#inReach.delete(watched);
+    this.#move(watched, FAR);
   }
 
   /** A list that moves by transforms sends no scroll events, but its rows show the fling. */
-  #noteLeaving({ seenSince = -Infinity }: Seat): void {
+  #noteLeaving({ seenSince = -Infinity }: Watched): void {
     if (performance.now() - seenSince < GLANCE_MS) this.#noteFling();
   }
 
@@ -228,60 +230,68 @@ export class Viewport {
   /** All are measured before any is told, because an element that is told may change the layout. */
   #updatePlaces(): void {
     const views = new Map();
-    const places = [...this.#inReach].map((seat): [Seat, Place] => {
-      if (seat.seenSince !== undefined) return [seat, IN_VIEW];
-      const gaps = this.#watchers!.scrollers.gapsOf(seat.viewer.element, seat.scrollers!, views);
-      return [seat, placeOf(gaps, this.#loadMs, seat.loadingSince !== undefined)];
+    const places = [...this.#inReach].map((watched): [Watched, Place] => {
+      if (watched.seenSince !== undefined) return [watched, IN_VIEW];
+      const gaps = this.#watchers!.scrollers.gapsOf(
+        watched.client.element,
+        watched.scrollers!,
+        views,
+      );
+      return [watched, placeOf(gaps, this.#loadMs, watched.loadingSince !== undefined)];
     });
-    for (const [seat, place] of places) this.#move(seat, place);
+    for (const [watched, place] of places) this.#move(watched, place);
   }
 
-  #move(seat: Seat, place: Place): void {
-    const isNew = place.zone !== seat.place?.zone;
-    seat.place = place;
+  #move(watched: Watched, place: Place): void {
+    const isNew = place.proximity !== watched.place?.proximity;
+    watched.place = place;
     if (!isNew) return;
-    if (place.zone === 'visible' && seat.viewer.mayBlur) this.checkSizesSoon();
-    if (place.zone === 'visible' && seat.loadingSince !== undefined) this.noteProgress(seat.viewer);
-    seat.viewer.onMove(place.zone);
+    if (place.proximity === 'visible' && watched.client.mayBlur) this.checkSizesSoon();
+    if (place.proximity === 'visible' && watched.loadingSince !== undefined)
+      this.noteProgress(watched.client);
+    watched.client.onMove(place.proximity);
   }
 
   #giveTurns(): void {
     const { scrollers } = this.#watchers!;
     const now = performance.now();
-    const claims = [...this.#claimants].map((seat) => ({
-      seat,
-      place: seat.place ?? FAR,
-      isEager: seat.viewer.isEager,
-      isLoading: seat.loadingSince !== undefined,
-      seenMs: now - (seat.seenSince ?? now),
+    const candidates = [...this.#candidates].map((watched) => ({
+      watched,
+      place: watched.place ?? FAR,
+      isEager: watched.client.isEager,
+      isLoading: watched.loadingSince !== undefined,
+      seenMs: now - (watched.seenSince ?? now),
     }));
-    const turns = pickTurns(claims, {
+    const turns = pickTurns(candidates, {
       motion: this.#framesUntilCalm ? 'fling' : scrollers.isScrolling ? 'scrolling' : 'still',
-      visibleCount: [...this.#inReach].filter(({ place }) => place?.zone === 'visible').length,
+      visibleCount: [...this.#inReach].filter(({ place }) => place?.proximity === 'visible').length,
       loadMs: this.#loadMs,
       silentMs: now - this.#lastProgressInView,
     });
-    const unsized = turns.map(({ seat }) => seat.viewer).filter((viewer) => !viewer.hasLimits);
-    const boxes = measureBoxes(unsized.map((viewer) => viewer.element));
-    for (const { seat } of turns) {
-      const box = seat.viewer.hasLimits ? undefined : boxes.shift();
-      if (!this.#claimants.has(seat)) continue;
-      seat.loadingSince = now;
-      this.noteProgress(seat.viewer);
-      seat.viewer.onTurn(box);
+    const unsized = turns
+      .map(({ watched }) => watched.client)
+      .filter((client) => !client.hasLimits);
+    const boxes = measureBoxes(unsized.map((client) => client.element));
+    for (const { watched } of turns) {
+      const box = watched.client.hasLimits ? undefined : boxes.shift();
+      if (!this.#candidates.has(watched)) continue;
+      watched.loadingSince = now;
+      this.noteProgress(watched.client);
+      watched.client.onTurn(box);
     }
     // Each result also changes how far to look ahead, so the places follow while anything loads.
-    if (!this.#cancelRecheck && (claims.length || !scrollers.isResting)) this.#recheck(RECHECK_MS);
+    if (!this.#cancelRecheck && (candidates.length || !scrollers.isResting))
+      this.#recheck(RECHECK_MS);
   }
 
   #checkSizes(): void {
-    const viewers = [...this.#inReach]
-      .filter(({ place, viewer }) => place?.zone === 'visible' && viewer.mayBlur)
-      .map(({ viewer }) => viewer);
-    const sizes = viewers.map(({ element }) => shownSizeOf(element));
-    viewers.forEach((viewer, index) => {
-      this.#watchers!.sizes.follow(viewer.element);
-      viewer.onResize(sizes[index]);
+    const clients = [...this.#inReach]
+      .filter(({ place, client }) => place?.proximity === 'visible' && client.mayBlur)
+      .map(({ client }) => client);
+    const sizes = clients.map(({ element }) => shownSizeOf(element));
+    clients.forEach((client, index) => {
+      this.#watchers!.sizes.follow(client.element);
+      client.onResize(sizes[index]);
     });
   }
 }

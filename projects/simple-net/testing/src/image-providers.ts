@@ -5,8 +5,8 @@ const nothing = (): void => undefined;
 
 /** Every element is in view and has its turn during change detection. No box is measured. */
 const ALL_IN_VIEW: Pick<ɵViewport, keyof ɵViewport> = {
-  watch: (viewer) => viewer.onMove('visible'),
-  enlist: (viewer) => viewer.onTurn(undefined),
+  watch: (client) => client.onMove('visible'),
+  requestTurn: (client) => client.onTurn(undefined),
   unwatch: nothing,
   noteProgress: nothing,
   finish: nothing,
@@ -24,11 +24,11 @@ class AwaitedDecoder extends ɵDecoder {
   readonly #tasks = inject(PendingTasks);
 
   override fromBytes(
-    ...[body, decoding]: Parameters<ɵDecoder['fromBytes']>
+    ...[body, options]: Parameters<ɵDecoder['fromBytes']>
   ): ReturnType<ɵDecoder['fromBytes']> {
     const end = this.#tasks.add();
-    decoding.work.add(end);
-    return super.fromBytes(body, decoding).finally(end);
+    options.work.add(end);
+    return super.fromBytes(body, options).finally(end);
   }
 }
 

@@ -1,6 +1,6 @@
-import { secondWayAfter, type Setback } from './second-way';
+import { fallbackAfter, type FailedDownload } from './fallback';
 
-const LOST: Setback = {
+const LOST: FailedDownload = {
   kind: 'network',
   status: undefined,
   origin: 'own',
@@ -11,14 +11,14 @@ const LOST: Setback = {
   isOffline: false,
 };
 
-const after = (changes: Partial<Setback>) => secondWayAfter({ ...LOST, ...changes });
+const after = (changes: Partial<FailedDownload>) => fallbackAfter({ ...LOST, ...changes });
 
-describe('the second way', () => {
+describe('the fallback', () => {
   for (const origin of ['own', 'trusted'] as const) {
     it(`is no plain load on mere suspicion where the browser may hold a user's picture (${origin})`, () => {
-      expect(after({ origin })?.way).toBe('plain');
-      expect(after({ origin, hasOriginWorked: true })?.way).toBe('plain-if-refused');
-      expect(after({ origin, hasUser: true })?.way).not.toBe('plain');
+      expect(after({ origin })?.load).toBe('plain');
+      expect(after({ origin, hasOriginWorked: true })?.load).toBe('plain-if-blocked');
+      expect(after({ origin, hasUser: true })?.load).not.toBe('plain');
     });
   }
 
@@ -32,7 +32,7 @@ describe('the second way', () => {
 
   it('sends cookies only in place of a download that had no credentials of its own', () => {
     const refused = { kind: 'auth', status: 403 } as const;
-    expect(after({ ...refused, origin: 'other' })).toEqual({ way: 'plain', lesson: 'origin' });
+    expect(after({ ...refused, origin: 'other' })).toEqual({ load: 'plain', appliesTo: 'origin' });
     expect(after({ ...refused, origin: 'other', isCustomised: true })).toBeUndefined();
     expect(after({ ...refused, origin: 'trusted' })).toBeUndefined();
   });

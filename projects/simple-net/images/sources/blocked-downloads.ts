@@ -1,12 +1,12 @@
 import { Injectable, inject } from '@angular/core';
 import { Clock, Host, PAGE } from 'simple-net/core';
-import type { Order } from '../loading/picture';
+import type { SourceRequest } from '../loading/picture';
 
 /**
  * What keeps a script from downloading a URL that an `<img>` may load: the page's Content Security
  * Policy, or the server, which sends no CORS headers or redirects to where a download may not follow.
  */
-export type Refusal = 'policy' | 'server';
+export type Blocker = 'policy' | 'server';
 
 /** A browser may report a violation a little after the fetch has failed. */
 const VIOLATION_DELAY_MS = 50;
@@ -14,7 +14,7 @@ const MAX_VIOLATIONS = 1000;
 
 /** Tells a download that the browser refused from one that the link lost. HttpClient shows both alike. */
 @Injectable({ providedIn: 'root' })
-export class Refusals {
+export class BlockedDownloads {
   readonly #host = inject(Host);
   readonly #clock = inject(Clock);
   /** The latest report of a blocked download for each URL. */
@@ -34,14 +34,14 @@ export class Refusals {
   }
 
   /** Asks again, in ways that show what is in the way. Gives nothing if the link was at fault. */
-  async find({ request: { url, options }, work }: Order): Promise<Refusal | undefined> {
+  async find({ request: { url, options }, work }: SourceRequest): Promise<Blocker | undefined> {
     const aborter = new AbortController();
     const abort = (): void => aborter.abort();
     const limitMs = options.timeout ?? options.stallTimeout ?? this.#clock.stallTimeoutMs;
     const cancelLimit = this.#clock.later(limitMs, abort);
     work.add(abort);
-    const probe = (way: RequestInit): Promise<Response | undefined> =>
-      fetch(url, { ...way, cache: 'no-store', signal: aborter.signal }).catch(() => undefined);
+    const probe = (init: RequestInit): Promise<Response | undefined> =>
+      fetch(url, { ...init, cache: 'no-store', signal: aborter.signal }).catch(() => undefined);
 
     try {
       const formerViolation = this.#violations.get(url);

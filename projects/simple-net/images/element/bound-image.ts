@@ -3,15 +3,15 @@ import { Subject } from 'rxjs';
 import { Clock, Host, NetError, Scope, isUrgent, type Priority } from 'simple-net/core';
 import type { FetchAttributes } from '../decoding/decoder';
 import type { ImageOptions, LoadedImage } from '../image-options';
-import { ImagePipeline, type Subscriber } from '../loading/image-pipeline';
+import { ImagePipeline, type PictureListener } from '../loading/image-pipeline';
 import { ImageRequests, type ImageRequest } from '../loading/image-request';
 import { toLoadedImage, type Picture } from '../loading/picture';
 import { PictureCache, type Holder } from '../loading/picture-cache';
 import type { Box, ShownSize } from '../viewport/box-size';
-import type { Zone } from '../viewport/look-ahead';
+import type { Proximity } from '../viewport/look-ahead';
 import { Viewport } from '../viewport/viewport';
 import { ElementDisplay, type Placeholders } from './element-display';
-import { LOADING, NEWBORN, advance, type Life, type LifeEvent } from './element-life';
+import { LOADING, UNBOUND, advance, type Life, type LifeEvent } from './element-life';
 import { ElementLoad, type LoadOwner } from './element-load';
 import { FrameBatch } from './frame-batch';
 import { layoutSizeOf, mayBlur, neededWidth, targetFor } from './sharpness';
@@ -28,7 +28,7 @@ type Start = Omit<Extract<LifeEvent, { type: 'bound' }>, 'type' | 'isEager'>;
  * Connects one element to its life in element-life.ts: turns what happens into events, and carries
  * out each new task and display. Needs an injection context.
  */
-export class ImageSlot implements LoadOwner, Holder, Subscriber {
+export class BoundImage implements LoadOwner, Holder, PictureListener {
   readonly element: HTMLImageElement;
   readonly loaded = new Subject<LoadedImage>();
   readonly failed = new Subject<NetError>();
@@ -45,11 +45,11 @@ export class ImageSlot implements LoadOwner, Holder, Subscriber {
   readonly #display: ElementDisplay;
   /** Events that arrive while an earlier one is carried out wait here. */
   readonly #events: LifeEvent[] = [];
-  #life = NEWBORN;
+  #life = UNBOUND;
   #binding: Binding | undefined;
   #request: ImageRequest | NetError | undefined;
   /** What the present task has set going. */
-  #activity: (Pick<ElementLoad, 'cancel'> & Partial<ElementLoad>) | undefined;
+  #running: (Pick<ElementLoad, 'cancel'> & Partial<ElementLoad>) | undefined;
 
   constructor(element: HTMLImageElement) {
     this.element = element;
@@ -61,8 +61,8 @@ export class ImageSlot implements LoadOwner, Holder, Subscriber {
   }
 
   get isNear(): boolean {
-    const { zone = 'near' } = this.#life;
-    return zone === 'visible' || zone === 'near';
+    const { proximity = 'near' } = this.#life;
+    return proximity === 'visible' || proximity === 'near';
   }
 
   get isEager(): boolean {
@@ -92,7 +92,7 @@ export class ImageSlot implements LoadOwner, Holder, Subscriber {
     this.#request = this.#prepare();
     const isEager = isUrgent(this.#priority);
     if (!isFirst && identityOf(this.#request) === formerIdentity) {
-      this.#activity?.setPriority?.(this.#priority);
+      this.#running?.setPriority?.(this.#priority);
       this.dispatch({ type: 'reprioritized', isEager });
       return this.#display.restyle(this.#life, binding);
     }
@@ -101,17 +101,17 @@ export class ImageSlot implements LoadOwner, Holder, Subscriber {
   }
 
   destroy(): void {
-    this.#activity?.cancel();
+    this.#running?.cancel();
     this.#viewport.unwatch(this);
     this.#unsubscribe();
     if (this.picture) this.#pictures.release(this.picture, this);
-    this.#life = NEWBORN;
+    this.#life = UNBOUND;
     this.#request = undefined;
     this.#pictures.trim();
   }
 
   dispatch(event: LifeEvent): void {
-    if (event.type === 'outdated') this.#followUser();
+    if (event.type === 'invalidated') this.#followUser();
     if (this.#events.push(event) > 1) return;
     for (let next; (next = this.#events[0]); this.#events.shift()) {
       const former = this.#life;
@@ -124,8 +124,8 @@ export class ImageSlot implements LoadOwner, Holder, Subscriber {
     }
   }
 
-  onMove(zone: Zone): void {
-    this.dispatch({ type: 'moved', zone });
+  onMove(proximity: Proximity): void {
+    this.dispatch({ type: 'moved', proximity });
     if (this.picture && !this.isNear) this.#pictures.trim();
   }
 
@@ -151,14 +151,14 @@ export class ImageSlot implements LoadOwner, Holder, Subscriber {
     this.dispatch({ type: 'evicted', size, hasDefaultImage: !!this.#binding!.defaultImage });
   }
 
-  onOutdated(isAffected: (labels: readonly string[]) => boolean, isSecret: boolean): void {
+  onInvalidated(isAffected: (labels: readonly string[]) => boolean, mustHide: boolean): void {
     const request = this.#valid;
-    const labels = [request, this.#activity, this.picture].flatMap((part) => part?.labels ?? []);
-    if (request && isAffected(labels)) this.dispatch({ type: 'outdated', isSecret });
+    const labels = [request, this.#running, this.picture].flatMap((part) => part?.labels ?? []);
+    if (request && isAffected(labels)) this.dispatch({ type: 'invalidated', mustHide });
   }
 
-  onOnline(): void {
-    this.dispatch({ type: 'online' });
+  onReconnect(): void {
+    this.dispatch({ type: 'reconnected' });
   }
 
   #prepare(): ImageRequest | NetError | undefined {
@@ -186,7 +186,7 @@ export class ImageSlot implements LoadOwner, Holder, Subscriber {
       phase: 'inert',
       display: { kind: 'error', error },
     });
-    if (!request) return { phase: 'inert', display: NEWBORN.display };
+    if (!request) return { phase: 'inert', display: UNBOUND.display };
     if (request instanceof NetError) return refuse(request);
 
     const isServer = !this.#host.isBrowser;
@@ -200,7 +200,7 @@ export class ImageSlot implements LoadOwner, Holder, Subscriber {
     const { cache } = request.options;
     const sized = request.limits ? this.#requests.sized(request, request.limits) : request;
     if (sized instanceof NetError) return refuse(sized);
-    const picture = cache && cache.mode === 'reload' ? undefined : this.#pipeline.standIn(sized);
+    const picture = cache && cache.mode === 'reload' ? undefined : this.#pipeline.peekAny(sized);
     return {
       phase: 'parked',
       display: picture ? { kind: 'picture', picture, isHit: true } : LOADING,
@@ -224,21 +224,21 @@ export class ImageSlot implements LoadOwner, Holder, Subscriber {
     const { task, box, leastWidth } = this.#life;
     // The place in the viewport's line is kept from the wait to the load.
     if (former.task.phase !== 'waiting' || task.phase !== 'loading') this.#viewport.withdraw(this);
-    this.#activity?.cancel();
-    this.#activity = undefined;
+    this.#running?.cancel();
+    this.#running = undefined;
     switch (task.phase) {
       case 'waiting':
-        return this.#viewport.enlist(this);
+        return this.#viewport.requestTurn(this);
       case 'loading': {
         const request = this.#valid!;
         const target = request.limits ?? targetFor(box, leastWidth);
         const load = this.#host.create(() => new ElementLoad(this, request, target));
-        this.#activity = load;
+        this.#running = load;
         return load.start(this.#priority);
       }
       case 'backing-off': {
         const retry = (): void => this.dispatch({ type: 'retry-due' });
-        this.#activity = { cancel: this.#clock.later(task.delayMs, retry) };
+        this.#running = { cancel: this.#clock.later(task.delayMs, retry) };
         return;
       }
       case 'adopting': {

@@ -5,7 +5,7 @@
 import type { NetError } from 'simple-net/core';
 
 /** A failed download, and what is known about it. */
-export interface Setback extends Pick<NetError, 'kind' | 'status'> {
+export interface FailedDownload extends Pick<NetError, 'kind' | 'status'> {
   readonly origin: 'own' | 'trusted' | 'other';
   readonly hasUser: boolean;
   /** It asks for something that an `<img>` cannot send. */
@@ -18,38 +18,38 @@ export interface Setback extends Pick<NetError, 'kind' | 'status'> {
 }
 
 /**
- * If the way works, the `lesson` says which other pictures take it first from then on: those in the
+ * If it works, `appliesTo` says which other pictures take it first from then on: those in the
  * same top-level folder, those from the same origin, or those only if the origin has never been readable.
  */
-export type SecondWay =
+export type Fallback =
   /** A download of the URL as it is written, past the interceptors. */
-  | { readonly way: 'as-written'; readonly lesson?: 'folder' }
-  | { readonly way: 'plain'; readonly lesson?: 'folder' | 'origin' | 'origin-if-untried' }
+  | { readonly load: 'as-written'; readonly appliesTo?: 'folder' }
+  | { readonly load: 'plain'; readonly appliesTo?: 'folder' | 'origin' | 'origin-if-untried' }
   /** A plain load, once it is shown that the browser refused the download. */
-  | { readonly way: 'plain-if-refused'; readonly lesson?: 'folder' };
+  | { readonly load: 'plain-if-blocked'; readonly appliesTo?: 'folder' };
 
-export function secondWayAfter(setback: Setback): SecondWay | undefined {
-  const { kind, status, origin, hasUser, hasOriginWorked } = setback;
-  const isUnanswered = kind === 'network' && !setback.isOffline;
+export function fallbackAfter(download: FailedDownload): Fallback | undefined {
+  const { kind, status, origin, hasUser, hasOriginWorked } = download;
+  const isUnanswered = kind === 'network' && !download.isOffline;
 
   if (origin === 'other') {
     // An `<img>` sends its cookies to another origin, and a download does not.
-    if (kind === 'auth' && !setback.isCustomised)
-      return { way: 'plain', lesson: hasOriginWorked ? 'folder' : 'origin' };
+    if (kind === 'auth' && !download.isCustomised)
+      return { load: 'plain', appliesTo: hasOriginWorked ? 'folder' : 'origin' };
     // A lack of CORS headers looks like a lost connection.
-    return isUnanswered ? { way: 'plain', lesson: 'origin-if-untried' } : undefined;
+    return isUnanswered ? { load: 'plain', appliesTo: 'origin-if-untried' } : undefined;
   }
 
-  if (setback.wasDiverted && origin === 'own') {
+  if (download.wasDiverted && origin === 'own') {
     // An interceptor that puts the API's address before every relative URL does so for assets too. But a
     // lapsed token or a passing fault must not turn a user's pictures away from the API.
     if (hasUser && status === 401) return undefined;
     const mayPass = hasUser && /auth|server|timeout/.test(kind);
-    return { way: 'as-written', lesson: mayPass ? undefined : 'folder' };
+    return { load: 'as-written', appliesTo: mayPass ? undefined : 'folder' };
   }
 
   if (!isUnanswered) return undefined;
-  if (!hasUser && !hasOriginWorked) return { way: 'plain' };
-  if (origin === 'own') return { way: 'plain-if-refused', lesson: 'folder' };
-  return hasUser ? undefined : { way: 'plain-if-refused' };
+  if (!hasUser && !hasOriginWorked) return { load: 'plain' };
+  if (origin === 'own') return { load: 'plain-if-blocked', appliesTo: 'folder' };
+  return hasUser ? undefined : { load: 'plain-if-blocked' };
 }
