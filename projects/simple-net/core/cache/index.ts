@@ -9,8 +9,15 @@ export { IndexedDbStore } from './disk/indexed-db-store';
 export type { Entry } from './entry';
 export { HttpCache } from './http-cache';
 export { directivesOf } from './http/cache-control';
-export { decide, freshnessOf, mayStandIn, type Freshness, type Stored } from './http/freshness';
-export { keepingOf } from './http/storability';
+export {
+  decide,
+  freshnessOf,
+  isAutoCopy,
+  mayStandIn,
+  type Freshness,
+  type Stored,
+} from './http/freshness';
+export { keepingOf, reportsErrors, saysNoStore } from './http/storability';
 export {
   isEverything,
   selects,

@@ -1,6 +1,7 @@
 import { inject } from '@angular/core';
 import { Clock } from '../base/clock';
 import { Host } from '../base/host';
+import { Scope } from '../base/scope';
 import { HttpCache } from '../cache/http-cache';
 import { isAutoCopy, mayStandIn } from '../cache/http/freshness';
 import { Connectivity } from '../network/connectivity';
@@ -23,6 +24,7 @@ export type Refresh = (call: Call, changes?: Partial<NetRequest>) => Call;
 export class StandIns {
   readonly #host = inject(Host);
   readonly #clock = inject(Clock);
+  readonly #scope = inject(Scope);
   readonly #cache = inject(HttpCache);
   readonly #connectivity = inject(Connectivity);
   readonly #refresh: Refresh;
@@ -84,8 +86,11 @@ export class StandIns {
 
   #offerProbe(call: Call): void {
     if (this.#connectivity.isOnline) return;
+    const user = this.#scope.current;
     this.#withdrawProbe?.();
     this.#withdrawProbe = this.#connectivity.offerProbe(() => {
+      // It may hold that user's token.
+      if (this.#scope.current !== user) return this.#withdrawProbe!();
       this.#probe?.leave();
       this.#probe = this.#refresh(call, { retry: false, coalesce: false });
     });

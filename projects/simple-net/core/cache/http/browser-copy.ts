@@ -30,9 +30,9 @@ export function browserCopyOf(
   const ms = (name: string): number | undefined => secondsToMs(directives.get(name), Infinity);
 
   let lifetimeMs = ms('max-age');
-  // Measured against a `Date` that may be hidden. One that is no date is in the past.
-  if (headers['expires'] !== undefined)
-    lifetimeMs ??= Date.parse(headers['expires']) > nowMs - DAY_MS ? Infinity : 0;
+  // `Expires` is measured against a `Date` that may be hidden. Chromium ignores one that it cannot read.
+  if (Date.parse(headers['expires'] ?? '') > nowMs - DAY_MS) lifetimeMs ??= Infinity;
+  if (parseHttpDate(headers['expires'], nowMs) < nowMs) lifetimeMs ??= 0;
   lifetimeMs ??= headers['last-modified'] || PERMANENT.includes(status) ? Infinity : 0;
   lifetimeMs += ms('stale-while-revalidate') ?? 0;
   // Not every browser follows `Pragma`.

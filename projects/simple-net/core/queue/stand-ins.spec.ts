@@ -1,0 +1,168 @@
+import { controlClock, failure } from '../../spec-support/app';
+import {
+  AUTO,
+  DOWN,
+  serveResource,
+  startSignedIn,
+  type SignedInApp,
+} from '../../spec-support/auto';
+import { SECOND, serveCounter } from '../../spec-support/caching';
+import { never, serve, type Reply } from '../../spec-support/server';
+import { removeStorageAfterAll } from '../../spec-support/storage';
+import { gate, record, until } from '../../spec-support/waiting';
+import { Connectivity } from '../network/connectivity';
+
+describe('RequestQueue.online', () => {
+  let app: SignedInApp;
+  removeStorageAfterAll();
+  beforeEach(async () => (app = await startSignedIn(null)));
+
+  it('turns false when attempts go unanswered, and true with the next answer of any status', async () => {
+    const reconnections = record(app.injector.get(Connectivity).reconnections);
+    expect(app.queue.online()).toBeTrue();
+    await failure(app.read(serve(DOWN).url));
+    expect(app.queue.online()).toBeFalse();
+    await failure(app.read(serve({ status: 404 }).url));
+    expect(app.queue.online()).toBeTrue();
+    expect(reconnections.values.length).toBe(1);
+  });
+
+  it('stays true if something else has come from that origin meanwhile', async () => {
+    const reply = gate<Reply>();
+    const lost = serve(() => reply.opened);
+    const failing = failure(app.read(lost.url));
+    await until(() => lost.requests.length);
+    await app.read(serveCounter().url);
+    reply.open(DOWN);
+    await failing;
+    expect(app.queue.online()).toBeTrue();
+  });
+
+  it('follows the browser, and stops no request', async () => {
+    const onLine = spyOnProperty(navigator, 'onLine').and.returnValue(false);
+    dispatchEvent(new Event('offline'));
+    expect(await app.get(serveCounter().url)).toBe(1);
+    expect(app.queue.online()).toBeFalse();
+    onLine.and.returnValue(true);
+    dispatchEvent(new Event('online'));
+    expect(app.queue.online()).toBeTrue();
+  });
+});
+
+describe('auto on a dead link', () => {
+  let app: SignedInApp;
+  let route: ReturnType<typeof serveResource>;
+  removeStorageAfterAll();
+  beforeEach(async () => {
+    app = await startSignedIn(AUTO);
+    route = serveResource(1);
+    await app.get(route.url);
+  });
+
+  async function readInSilence() {
+    const before = route.requests.length;
+    const reader = record(app.http.get(route.url));
+    await until(() => route.requests.length > before);
+    return reader;
+  }
+
+  it('lets the copy stand in after 10 s of silence, and then after 2 s', async () => {
+    route.instead = never();
+    const first = await readInSilence();
+    app.clock.advance(10 * SECOND - 1);
+    expect([first.values, app.queue.online()]).toEqual([[], true]);
+    app.clock.advance(1);
+    expect([first.values, app.queue.online()]).toEqual([[1], false]);
+
+    const second = record(app.http.get(route.url));
+    app.clock.advance(2 * SECOND - 1);
+    expect(second.values).toEqual([]);
+    app.clock.advance(1);
+    expect(second.values).toEqual([1]);
+  });
+
+  it('waits three times what a slow copy took', async () => {
+    const time = controlClock();
+    route = serveResource(1);
+    const reply = gate<Reply>();
+    route.instead = reply.opened;
+    const slow = await readInSilence();
+    time.advance(7 * SECOND);
+    reply.open({ json: 1 });
+    await slow.settled;
+    route.instead = never();
+    const reader = await readInSilence();
+    app.clock.advance(20 * SECOND);
+    expect(reader.values).toEqual([]);
+    app.clock.advance(20 * SECOND);
+    expect(reader.values).toEqual([1]);
+  });
+
+  it('counts from the last byte from that origin', async () => {
+    route.instead = never();
+    const reader = await readInSilence();
+    app.clock.advance(8 * SECOND);
+    await app.get(serveCounter().url);
+    app.clock.advance(10 * SECOND);
+    expect(reader.values).toEqual([]);
+  });
+
+  it('still takes the answer of a server that was only slow', async () => {
+    const reply = gate<Reply>();
+    route.instead = reply.opened;
+    await readInSilence();
+    app.clock.advance(10 * SECOND);
+    const next = app.get(route.url);
+    reply.open({ json: 2 });
+    expect([await next, app.queue.online(), route.requests.length]).toEqual([2, true, 2]);
+  });
+
+  it('does not join a request that went into the dead link, once the link is back', async () => {
+    route.instead = never();
+    await readInSilence();
+    app.clock.advance(10 * SECOND);
+    await app.get(serveCounter().url);
+    Object.assign(route, { instead: undefined, value: 2 });
+    expect(await app.get(route.url)).toBe(2);
+  });
+
+  it('retries while it seems online, and not once it knows better', async () => {
+    route.instead = DOWN;
+    const sent: number[] = [];
+    for (let read = 0; read < 2; read++) {
+      const before = app.queue.stats().sent;
+      expect(await app.get(route.url)).toBe(1);
+      sent.push(app.queue.stats().sent - before);
+    }
+    expect(sent).toEqual([3, 1]);
+  });
+
+  it('tries that read again with a growing delay while the page is visible, until it is answered', async () => {
+    route.instead = DOWN;
+    await app.get(route.url);
+    const sentAfter = async (ms: number) => {
+      const before = app.queue.stats().sent;
+      app.clock.advance(ms);
+      await until(() => !app.queue.stats().running && !app.queue.stats().waiting);
+      return app.queue.stats().sent - before;
+    };
+    for (const seconds of [2, 4, 8, 16, 30, 30])
+      expect([await sentAfter(seconds * SECOND - 1), await sentAfter(1)]).toEqual([0, 1]);
+    const visibility = spyOnProperty(document, 'visibilityState').and.returnValue('hidden');
+    expect(await sentAfter(30 * SECOND)).toBe(0);
+    visibility.and.returnValue('visible');
+    route.instead = undefined;
+    expect([await sentAfter(30 * SECOND), app.queue.online()]).toEqual([1, true]);
+    expect(await sentAfter(60 * SECOND)).toBe(0);
+  });
+
+  it("does not try a former user's read again", async () => {
+    route.instead = DOWN;
+    await app.get(route.url);
+    app.user.set('B');
+    const before = app.queue.stats().sent;
+    app.clock.advance(2 * SECOND);
+    await until(() => !app.queue.stats().running && !app.queue.stats().waiting);
+    expect(app.queue.stats().sent).toBe(before);
+  });
+});
