@@ -85,6 +85,22 @@ describe('<simple-net-devtools>', () => {
     expect(app.errors).toEqual([]);
   });
 
+  it('marks an entry that a write has outdated, in memory and on disk', async () => {
+    const { url } = serve(FRESH);
+    let app = await startApp();
+    await app.read(url);
+    await app.saved();
+    await app.read(url, { method: 'PUT' });
+    for (const tiers of ['memory disk', 'disk']) {
+      await app.saved();
+      const panel = embed(app);
+      await panel.press('Entries');
+      await panel.showsEntries(1);
+      expect(panel.rows()[0]).toMatch(` B ${tiers} outdated$`);
+      app = await app.reload();
+    }
+  });
+
   it('makes the requests one Tab stop, with the arrow keys inside it', async () => {
     const app = await startApp();
     const { root } = embed(app);

@@ -29,6 +29,7 @@ export interface EntryRow {
   /** Unknown for a damaged record. */
   storedAt?: number;
   invalidated?: boolean;
+  isOutdated?: boolean;
 }
 
 export interface Listing {
@@ -93,7 +94,7 @@ export class EntrySource {
 
 function toRow(
   id: string,
-  { labels, bytes }: { labels: readonly string[]; bytes: number },
+  { labels, bytes, isOutdated }: { labels: readonly string[]; bytes: number; isOutdated?: boolean },
   tier: 'memory' | 'disk',
 ): EntryRow {
   const target = labels[0].slice('url:'.length);
@@ -106,6 +107,7 @@ function toRow(
     isScaled,
     tags: tagsAmong(labels),
     bytes,
+    isOutdated,
     tiers: [tier],
   };
 }

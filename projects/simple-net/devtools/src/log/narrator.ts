@@ -1,26 +1,46 @@
 import { Injectable, inject } from '@angular/core';
-import { type QueueEvent } from 'simple-net';
-import { CONFIG, HttpCache, matchingRules, type CallTrace, type CallView } from 'simple-net/core';
+import type { NetErrorKind, QueueEvent } from 'simple-net';
+import {
+  CONFIG,
+  HttpCache,
+  Writes,
+  asksServer,
+  matchingRules,
+  type CallTrace,
+  type CallView,
+} from 'simple-net/core';
 import { formatDuration, formatUrl } from '../wording';
 import { describeBody, describeHeaders } from './masking';
 import { ReadHistory } from './read-history';
 import {
+  describeBack,
   describeFailure,
   describeHit,
   describeRule,
+  describeStandIn,
   describeWrite,
   whyBypassed,
   whyNotFresh,
+  type Cause,
 } from './reasons';
 import { describeStoring, whyNotStored } from './storing-reasons';
 import type { Reason, Trace } from './trace';
+import { WriteHistory } from './write-history';
+
+/** The server has said that there is no such thing, for this user at least. */
+const REMOVING_STATUSES = [403, 404, 410];
 
 /** Turns the steps of a call into its trace. The reasons are worked out while the facts are at hand. */
 @Injectable({ providedIn: 'root' })
 export class Narrator {
   readonly #rules = inject(CONFIG).rules ?? [];
   readonly #cache = inject(HttpCache);
-  readonly #history = new ReadHistory(this.#cache.log);
+  readonly #writes = new WriteHistory(this.#rules);
+  readonly #history = new ReadHistory(this.#cache.log, this.#writes);
+
+  constructor() {
+    inject(Writes).announcements.subscribe((request) => this.#writes.noteAnnounced(request));
+  }
 
   begin(id: number, { request, priority, entrance }: CallView): Trace {
     const { method, url, origin, isRead, headers, body } = request;
@@ -60,7 +80,7 @@ export class Narrator {
   }
 
   #changes(trace: Trace, happening: CallTrace): Partial<Trace> {
-    const { call, step } = happening;
+    const { call, step, answer, because } = happening;
     const now = Date.now();
     const sentAt = trace.sentAt ?? now;
     switch (step.type) {
@@ -69,42 +89,64 @@ export class Narrator {
       case 'coalesced':
         return { sentAt, reasons: [{ topic: 'merged', text: 'It shares an identical request.' }] };
       case 'sent':
+        if (!trace.isRead) this.#writes.noteSent(call);
         return { sentAt, reasons: this.#whyAsked(trace, call) };
       case 'retrying': {
         const text = `Attempt ${step.attempt} failed. The next was set for ${formatDuration(step.delay)} later.`;
         return { reasons: [{ topic: 'retried', text }] };
       }
       case 'delivered': {
+        if (because === 'back') return { outcome: 'back', reasons: [describeBack(call, now)] };
+        if (because) return this.#standIn(trace, call, because);
         const isStored = step.source === 'memory' || step.source === 'disk';
-        const hasAsked = trace.reasons.some(({ topic }) => topic === 'not fresh');
         const reasons = isStored
-          ? [hasAsked && step.stale ? STOOD_IN : describeHit(call, step.stale, now)]
+          ? [...this.#ifOutdated(call), describeHit(call, step.stale, now)]
           : [...this.#whyAsked(trace, call), ...this.#afterAnswer(happening)];
         return { outcome: step.source, reasons };
       }
       case 'completed':
-        return { endedAt: now, reasons: this.#afterStaleValue(trace, call) };
+        if (call.found && trace.outcome !== 'network' && trace.outcome !== 'revalidated')
+          this.#history.noteRead(call, call.found.entry);
+        if (typeof because === 'object')
+          return { ...this.#standIn(trace, call, because), endedAt: now };
+        return { endedAt: now, reasons: this.#isConfirmed(trace, call) ? [CONFIRMED] : [] };
       case 'failed': {
         const reasons = [...this.#whyAsked(trace, call), describeFailure(step)];
-        return { outcome: 'failed', endedAt: now, reasons };
+        if (!trace.isRead) this.#writes.noteEnded(call, answer);
+        else if (call.lookup?.query && REMOVING_STATUSES.includes(step.status!))
+          this.#history.noteRead(call, this.#cache.peek(call.lookup.query));
+        return isRefreshBehindCopy(call, step.kind)
+          ? { ...this.#standIn(trace, call, { kind: step.kind, answer }), endedAt: now }
+          : { outcome: 'failed', endedAt: now, reasons };
       }
       case 'cancelled':
+        if (!trace.isRead) this.#writes.noteEnded(call, undefined);
         // A caller that leaves at a stale value has had its answer.
         return { outcome: trace.outcome === 'pending' ? 'cancelled' : trace.outcome, endedAt: now };
     }
+  }
+
+  #standIn(trace: Trace, call: CallView, cause: Cause): Partial<Trace> {
+    const reasons = [...this.#whyAsked(trace, call), describeStandIn(call, cause, Date.now())];
+    return { outcome: 'stood in', reasons };
   }
 
   /** Why the cache did not answer, unless that has been said. */
   #whyAsked({ reasons }: Trace, call: CallView): Reason[] {
     const isSaid = reasons.some(({ topic }) => !/^(merged|retried)$/.test(topic));
     if (isSaid || !call.lookup) return [];
-    if (!call.request.isRead) return [describeWrite(call)];
+    if (!call.request.isRead) return [describeWrite(call, this.#writes.effectOf(call.request))];
     if (!call.lookup.query) return [whyBypassed(call)];
-    return [call.found ? whyNotFresh(call, Date.now()) : this.#history.whyMissed(call)];
+    if (!call.found) return [this.#history.whyMissed(call)];
+    return [this.#ifOutdated(call)[0] ?? whyNotFresh(call, Date.now())];
+  }
+
+  #ifOutdated({ found }: CallView): Reason[] {
+    return found?.entry.isOutdated ? [this.#history.whyOutdated(found.entry)] : [];
   }
 
   #afterAnswer({ call, step, answer, entry }: CallTrace): Reason[] {
-    if (!call.request.isRead) this.#history.noteWrite(call);
+    if (!call.request.isRead) this.#writes.noteEnded(call, answer);
     const query = call.lookup?.query;
     if (!query || !answer) return [];
     this.#history.noteRead(call, entry);
@@ -114,15 +156,18 @@ export class Narrator {
     ];
   }
 
-  /** A call that has shown a stale value ends without a word if nothing newer comes. */
-  #afterStaleValue({ reasons, sentAt, outcome }: Trace, call: CallView): Reason[] {
-    const { found, lookup } = call;
-    if (!found || outcome !== found.source) return [];
-    this.#history.noteRead(call, found.entry);
-    if (!sentAt || !reasons.some((one) => one.topic === 'stale' && one !== STOOD_IN)) return [];
-    const stored = this.#cache.peek(lookup!.query!)?.answer;
-    return [stored && stored.responseTime > found.entry.answer.responseTime ? CONFIRMED : STOOD_IN];
+  /** A call that has shown a stale value ends without a word if the server confirms that. */
+  #isConfirmed({ sentAt, outcome, reasons }: Trace, { found, entrance }: CallView): boolean {
+    const wasShown = outcome === found?.source && reasons.some(({ topic }) => topic === 'stale');
+    return wasShown && !!sentAt && entrance.takes === 'stale-then-fresh';
   }
+}
+
+/** Its failure reaches nobody: the caller has the copy, and keeps it. */
+function isRefreshBehindCopy({ entrance, found }: CallView, kind: NetErrorKind): boolean {
+  const isRefresh = entrance.isBackground && asksServer(entrance);
+  const isPassing = kind === 'network' || kind === 'timeout' || kind === 'server';
+  return !!found && !!isRefresh && entrance.takes !== 'stale-then-fresh' && isPassing;
 }
 
 export function traceOfScaledHit(id: number, event: QueueEvent & { type: 'delivered' }): Trace {
@@ -148,8 +193,4 @@ export function traceOfScaledHit(id: number, event: QueueEvent & { type: 'delive
 const CONFIRMED: Reason = {
   topic: 'revalidated',
   text: 'The server confirmed the stored copy with a 304.',
-};
-const STOOD_IN: Reason = {
-  topic: 'stale',
-  text: 'The server failed or was out of reach, so the stored copy stands in.',
 };

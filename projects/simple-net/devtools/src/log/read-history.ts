@@ -1,6 +1,7 @@
 import { selects, type CallView, type Entry, type HttpCache } from 'simple-net/core';
-import { formatTag, formatUrl, tagsAmong } from '../wording';
+import { formatTag, tagsAmong } from '../wording';
 import type { Reason } from './trace';
+import type { WriteHistory } from './write-history';
 
 const MAX_READS = 500;
 
@@ -10,32 +11,31 @@ interface Read {
   labels: readonly string[] | undefined;
   /** The invalidation epoch when it ended. */
   epoch: number;
-  /** The first write since then that invalidated it. */
-  droppedBy?: string;
+  /** When it ended, as from `Date.now()`. */
+  time: number;
 }
 
 /** The last read of each URL. A miss is explained by what has changed since that one. */
 export class ReadHistory {
   readonly #invalidations: HttpCache['log'];
+  readonly #writes: WriteHistory;
   readonly #reads = new Map<string, Read>();
 
-  constructor(invalidations: HttpCache['log']) {
+  constructor(invalidations: HttpCache['log'], writes: WriteHistory) {
+    this.#writes = writes;
     this.#invalidations = invalidations;
   }
 
   noteRead(call: CallView, entry: Entry | undefined): void {
     const { epoch } = this.#invalidations;
     this.#reads.delete(nameOf(call));
-    this.#reads.set(nameOf(call), { lookup: call.lookup!, labels: entry?.labels, epoch });
+    this.#reads.set(nameOf(call), {
+      lookup: call.lookup!,
+      labels: entry?.labels,
+      epoch,
+      time: Date.now(),
+    });
     if (this.#reads.size > MAX_READS) this.#reads.delete(this.#reads.keys().next().value!);
-  }
-
-  noteWrite({ request: { method, url, options } }: CallView): void {
-    const labels = [`url:${url}`, ...(options.invalidates ?? []).map((tag) => `tag:${tag}`)];
-    for (const read of this.#reads.values()) {
-      if (read.labels?.some((label) => labels.includes(label)))
-        read.droppedBy ??= `${method} ${formatUrl(url)}`;
-    }
   }
 
   whyMissed(call: CallView): Reason {
@@ -46,14 +46,22 @@ export class ReadHistory {
     return { topic: 'missed', text };
   }
 
-  #whyGone({ labels, epoch, droppedBy }: Read): string {
+  whyOutdated({ answer, labels }: Entry): Reason {
+    const write = this.#writes.lastSince(answer.requestTime, labels);
+    const cause = write ?? 'a write in another tab or an earlier visit, or by a 401';
+    return { topic: 'outdated', text: `The stored copy was outdated by ${cause}.` };
+  }
+
+  #whyGone({ labels, epoch, time }: Read): string {
     if (!labels) return 'The last response was not stored.';
-    if (droppedBy) return `The stored copy was invalidated by ${droppedBy}.`;
     const invalidation = this.#invalidations
       .since(epoch)
-      .find((one) => !one.soft && selects(one, labels));
+      .filter((one) => !one.soft && selects(one, labels))
+      .at(-1);
     if (!invalidation) return 'The stored copy has made room for others, or the disk was too slow.';
     if (invalidation.prefixes.includes('')) return 'The cache has been cleared.';
+    const write = invalidation.outdates && this.#writes.lastSince(time, labels);
+    if (write) return `The stored copy was removed by ${write}.`;
     const [tag] = tagsAmong(invalidation.labels.filter((label) => labels.includes(label)));
     return `An invalidation of ${tag ? formatTag(tag) : 'its URL'} dropped the stored copy.`;
   }

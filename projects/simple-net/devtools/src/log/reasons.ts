@@ -1,7 +1,13 @@
 import type { NetErrorKind, RequestRule } from 'simple-net';
-import { asksServer, type CallView } from 'simple-net/core';
-import { formatDuration, formatTag } from '../wording';
+import { asksServer, type Answer, type CallView, type Invalidation } from 'simple-net/core';
+import { formatDuration, formatTag, tagsAmong } from '../wording';
 import type { Reason, Trace } from './trace';
+
+/** The failure that a copy stood in for. */
+export interface Cause {
+  kind: NetErrorKind;
+  answer?: Answer;
+}
 
 /** A shorter wait is the ordinary look into the cache. */
 const NOTABLE_WAIT_MS = 50;
@@ -31,12 +37,19 @@ export function describeRule({ match, ...options }: RequestRule): string {
   return show({ match, ...options });
 }
 
-export function describeWrite({ request }: CallView): Reason {
-  const dropped = ['its own URL', ...(request.options.invalidates ?? []).map(formatTag)];
+export function describeWrite({ request }: CallView, effect: Invalidation | undefined): Reason {
+  if (!effect) return { topic: 'write', text: 'Never cached or merged.' };
+  const tags = tagsAmong(effect.labels).map(formatTag);
+  const effects =
+    request.method === 'DELETE'
+      ? ['removes its own URL', ...tags.map((tag) => `outdates ${tag}`)]
+      : ['outdates its own URL', ...tags];
+  const readers =
+    request.options.refetch === false ? ' Readers with optimistic do not load again.' : '';
   const hint = request.method === 'POST' ? ' If it only reads, give it query: true.' : '';
   return {
     topic: 'write',
-    text: `Never cached or merged. Its success invalidates ${dropped.join(' and ')}.${hint}`,
+    text: `Never cached or merged. Its success ${effects.join(' and ')}.${readers}${hint}`,
   };
 }
 
@@ -49,15 +62,28 @@ export function whyBypassed({ request }: CallView): Reason {
   return { topic: 'bypassed', text };
 }
 
-export function describeHit({ found, lookup }: CallView, isStale: boolean, now: number): Reason {
-  const copy = found
-    ? `A copy from ${formatDuration(now - found.entry.answer.responseTime)} ago, ` +
-      (found.source === 'disk' ? 'on disk' : 'in memory')
-    : 'A stored copy';
-  if (!isStale) return { topic: 'hit', text: `${copy}, was still fresh.` };
-  const staysLocal = lookup?.query?.options.mode === 'cache-only';
+function describeCopy({ found }: CallView, now: number): string {
+  if (!found) return 'A stored copy';
+  const age = formatDuration(now - found.entry.answer.responseTime);
+  return `A copy from ${age} ago, ${found.source === 'disk' ? 'on disk' : 'in memory'},`;
+}
+
+export function describeBack(call: CallView, now: number): Reason {
+  const text = `${describeCopy(call, now)} answered Back or Forward. The server was not asked.`;
+  return { topic: 'back', text };
+}
+
+export function describeStandIn(call: CallView, { kind, answer }: Cause, now: number): Reason {
+  const cause = describeFailure({ kind, status: answer?.status }).text;
+  return { topic: 'stood in', text: `${cause} ${describeCopy(call, now)} stood in.` };
+}
+
+export function describeHit(call: CallView, isStale: boolean, now: number): Reason {
+  const copy = describeCopy(call, now);
+  if (!isStale) return { topic: 'hit', text: `${copy} was still fresh.` };
+  const staysLocal = call.lookup?.query?.options.mode === 'cache-only';
   const then = staysLocal ? 'as cache-only allows' : 'while the server was asked';
-  return { topic: 'stale', text: `${copy}, was shown ${then}.` };
+  return { topic: 'stale', text: `${copy} was shown ${then}.` };
 }
 
 /** Why the server is asked although there is a stored copy. */
@@ -72,7 +98,7 @@ export function whyNotFresh({ found, lookup, entrance }: CallView, now: number):
   if (asksServer(entrance) || directives.has('no-cache')) {
     return because(
       entrance.isBackground
-        ? 'It refreshes a stale copy that another request has shown.'
+        ? 'It refreshes a copy that is already shown.'
         : 'The request asks for the server’s word, as a reload or no-cache does.',
     );
   }
@@ -80,10 +106,14 @@ export function whyNotFresh({ found, lookup, entrance }: CallView, now: number):
   const hasTtl = options.ttl !== undefined;
   const ageMs = now - answer.responseTime + (hasTtl ? 0 : freshness.initialAgeMs);
   const source = hasTtl ? 'its ttl gives' : 'its headers give';
-  if (!lifetimeMs) return because(`There is a stored copy, but ${source} it no lifetime.`);
+  const mode =
+    options.mode === 'auto'
+      ? ' Under auto, a caller that takes one value then waits for the server.'
+      : '';
+  if (!lifetimeMs) return because(`There is a stored copy, but ${source} it no lifetime.${mode}`);
   if (ageMs >= lifetimeMs) {
     const [age, lifetime] = [ageMs, lifetimeMs].map(formatDuration);
-    return because(`The stored copy is ${age} old, and ${source} it ${lifetime}.`);
+    return because(`The stored copy is ${age} old, and ${source} it ${lifetime}.${mode}`);
   }
   return because(
     isOutlived && !hasTtl

@@ -2,6 +2,7 @@ import { HttpClient } from '@angular/common/http';
 import { signal } from '@angular/core';
 import { lastValueFrom } from 'rxjs';
 import { simpleNetInterceptor, type NetRequest } from 'simple-net';
+import { Host } from 'simple-net/core';
 import { controlClock, failure, startApp, type AppOptions } from '../../../spec-support/app';
 import { serve, type Reply } from '../../../spec-support/server';
 import { gate, until } from '../../../spec-support/waiting';
@@ -69,7 +70,7 @@ describe('the devtools’ log', () => {
       [() => (options.headers = { 'X-Stamp': '1' }), 'another x-stamp.*ignoreHeaders'],
       [() => (options.responseType = 'text'), 'differed in its responseType'],
       [() => user.set('bob'), 'another user'],
-      [() => app.read(url, { method: 'PUT' }), `invalidated by PUT ${url}`],
+      [() => app.read(url, { method: 'DELETE' }), `removed by DELETE ${url}`],
       [() => app.cache.invalidate({ tags: ['t'] }), 'invalidation of the tag t'],
       [() => app.cache.clear(), 'has been cleared'],
     ];
@@ -115,10 +116,81 @@ describe('the devtools’ log', () => {
     reply = { status: 304, headers: { etag: '"1"' } };
     expect(await story()).toMatch(/^stale: .* while the server was asked.*\nrevalidated: /s);
     reply = { status: 503 };
-    expect(await story()).toMatch(/^stale: The server failed/);
+    expect(await story()).toMatch(/\nstood in: The server failed. \(server, 503\) A copy/);
+    expect(
+      app
+        .log()
+        .traces.slice(-2)
+        .map(({ outcome }) => outcome),
+    ).toEqual(['stood in', 'stood in']);
     expect(app.log().traces[0].rules).toEqual([
       `{ match: '${url}', cache: { ttl: 0, staleWhileRevalidate: 60000, staleIfError: 60000 }, emitStale: true }`,
     ]);
+  });
+
+  describe('under auto', () => {
+    const AUTO = { retry: false, rules: [{ match: '/', cache: { mode: 'auto' } }] } as const;
+
+    it('says what the copy is for, and why a caller of one value waits', async () => {
+      const app = await watch({ config: AUTO });
+      const { url } = serve({ json: 1 });
+      for (let count = 0; count < 2; count++) await lastValueFrom(app.queue.get(url));
+      const [first, second] = await app.stories();
+      expect(first).toMatch(/no lifetime. Under auto, .* answers Back, and it stands in/);
+      expect(second).toMatch(/^not fresh: .* Under auto, a caller that takes one value/);
+    });
+
+    it('shows a stand-in as such, whether or not the copy was shown first', async () => {
+      const app = await watch({ config: AUTO });
+      const { url } = serve({ json: 1 });
+      await app.read(url);
+      app.injector.get(Host).cutOff(true);
+      await lastValueFrom(app.queue.get(url));
+      await lastValueFrom(app.queue.add({ url }));
+      await failure(app.read(`${url}/new`));
+      const outcomes = (await app.traces()).map(({ outcome }) => outcome);
+      expect(outcomes).toEqual(['network', 'stood in', 'stood in', 'failed']);
+      const [, single, shownFirst] = await app.stories();
+      expect(single).toMatch(/^not fresh: .*\nstood in: There was no connection.* stood in.$/);
+      expect(shownFirst).toMatch(/^stale: .*\nstood in: There was no connection.* stood in.$/);
+    });
+
+    it('says when a copy answered Back', async () => {
+      const app = await watch({ config: AUTO });
+      const { url, requests } = serve({ json: 1 });
+      await app.read(url);
+      history.pushState({}, '');
+      history.back();
+      await new Promise((resolve) => addEventListener('popstate', resolve, { once: true }));
+      await lastValueFrom(app.queue.get(url));
+      expect(await app.lastStory()).toMatch(/^back: A copy .* The server was not asked.$/);
+      expect([app.log().traces[1].outcome, requests.length]).toEqual(['back', 1]);
+    });
+
+    it('names the write that outdated a copy, and not one that was refused', async () => {
+      const app = await watch({ config: AUTO });
+      const { url } = serve(({ path, method, headers }) => ({
+        ...withHeaders({ etag: '"1"' }),
+        status: path === '/bad' ? 422 : method === 'GET' && headers['if-none-match'] ? 304 : 200,
+      }));
+      await app.read(url);
+      await app.read(`${url}/like`, { method: 'PUT' });
+      expect(await app.lastStory()).toContain('outdates its own URL and the reads of the rule /.');
+      await failure(app.read(`${url}/bad`, { method: 'PUT' }));
+      await lastValueFrom(app.queue.add({ url }));
+      expect(await app.lastStory()).toMatch(
+        `^outdated: .* by PUT ${url}/like.\nstale: .*\nrevalidated: `,
+      );
+    });
+
+    it('puts a miss down to the 404 that removed the copy', async () => {
+      const app = await watch({ config: AUTO });
+      const { url } = serve((_, count) => ({ status: count === 2 ? 404 : 200, json: 1 }));
+      await app.read(url);
+      await failure(app.read(url));
+      await app.read(url);
+      expect(await app.lastStory()).toMatch(/^missed: The last response was not stored./);
+    });
   });
 
   it('tells of bypasses, writes, merged requests, retries and failures', async () => {

@@ -3,15 +3,26 @@ import { formatDuration } from '../wording';
 import type { Reason } from './trace';
 
 export function describeStoring(entry: Entry, query: CacheQuery, hasDisk: boolean): Reason {
-  const { ttl, staleWhileRevalidate } = query.options;
+  const { ttl, staleWhileRevalidate, mode } = query.options;
   const lifetimeMs = ttl ?? Math.max(entry.freshness.lifetimeMs - entry.freshness.initialAgeMs, 0);
   const source = ttl === undefined ? 'its headers' : 'its ttl';
   const mayShowStale =
     staleWhileRevalidate ?? entry.freshness.directives.has('stale-while-revalidate');
-  const lifetime = lifetimeMs
-    ? `It is fresh for ${formatDuration(lifetimeMs)}, by ${source}.`
-    : `It has no lifetime, so the next read ${mayShowStale ? 'shows it and asks' : 'waits for'} the server.`;
+  const isAuto = mode === 'auto' && entry.answer.status === 200;
+  let lifetime = `It has no lifetime, so the next read ${mayShowStale ? 'shows it and asks' : 'waits for'} the server.`;
+  if (isAuto) lifetime = `It has no lifetime. Under auto, ${describeAuto(query)}`;
+  if (lifetimeMs) lifetime = `It is fresh for ${formatDuration(lifetimeMs)}, by ${source}.`;
+  if (lifetimeMs && isAuto) lifetime += ` After that, under auto, ${describeAuto(query)}`;
   return { topic: 'stored', text: `${placeOf(entry, query, hasDisk)} ${lifetime}` };
+}
+
+function describeAuto({ options }: CacheQuery): string {
+  const uses = [
+    'resources and lists show it while they ask the server',
+    ...(options.onBack === 0 ? [] : ['it answers Back']),
+    ...(options.staleIfError === 0 ? [] : ['it stands in when no answer comes']),
+  ];
+  return `${new Intl.ListFormat('en').format(uses)}.`;
 }
 
 function placeOf({ keeping, answer }: Entry, { options }: CacheQuery, hasDisk: boolean): string {
@@ -33,9 +44,10 @@ export function whyNotStored(answer: Answer, query: CacheQuery): Reason {
   }
 
   const { status, headers, redirected } = answer;
-  if (freshness.directives.has('no-store')) {
-    const rule = query.asksToStore ? ', which a rule cannot override' : '';
-    return because(`The response says Cache-Control: no-store${rule}.`);
+  const isWanted = query.asksToStore || query.options.mode === 'auto';
+  if (freshness.directives.has('no-store') && !query.options.ignoreNoStore) {
+    const hint = isWanted ? ' If the server says so to everything, set cache.ignoreNoStore.' : '';
+    return because(`The response says Cache-Control: no-store.${hint}`);
   }
   if (headers['vary']?.includes('*')) return because('The response says Vary: *.');
   const isPersonal =
@@ -43,8 +55,7 @@ export function whyNotStored(answer: Answer, query: CacheQuery): Reason {
   if (isPersonal && !query.isScoped)
     return because('The response is for one user, and scope names nobody.');
   if (redirected) return because('It was redirected, and may lead elsewhere next time.');
-  if (status !== 200 && (query.asksToStore || status >= 300))
-    return because(`A ${status} is not kept.`);
+  if (status !== 200 && (isWanted || status >= 300)) return because(`A ${status} is not kept.`);
   const isHidden = !answer.url.startsWith(`${location.origin}/`);
   return because(
     `The response has no lifetime and no validator${isHidden ? ' that CORS shows' : ''}. ` +

@@ -1,13 +1,17 @@
 import type { NetResponse, Priority } from 'simple-net';
 
-export type Outcome = NetResponse['source'] | 'pending' | 'failed' | 'cancelled';
+export type Outcome =
+  NetResponse['source'] | 'back' | 'stood in' | 'pending' | 'failed' | 'cancelled';
 
 /** One thing that happened to a request, and why. */
 export interface Reason {
   topic:
     | 'hit'
     | 'stale'
+    | 'stood in'
+    | 'back'
     | 'missed'
+    | 'outdated'
     | 'not fresh'
     | 'bypassed'
     | 'waiting'

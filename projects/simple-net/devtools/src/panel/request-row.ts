@@ -42,8 +42,10 @@ export class RequestRow {
   });
 
   protected readonly topics = computed(() => {
-    const { isBackground, rules } = this.trace();
-    const topics = this.reasons().map(({ topic }) => topic);
+    const { isBackground, rules, outcome } = this.trace();
+    const topics = this.reasons()
+      .map(({ topic }) => topic)
+      .filter((topic) => topic !== outcome);
     return [
       ...(isBackground ? ['background'] : []),
       ...topics,
