@@ -7,7 +7,7 @@ import { never, serve } from '../spec-support/server';
 import { removeStorageAfterAll } from '../spec-support/storage';
 import { until } from '../spec-support/waiting';
 import { PAGE } from '../core/base/page';
-import { Ledger } from './ledger';
+import { Replica } from './replica';
 import { OutboxStore } from './storage/outbox-store';
 
 describe('Outbox.add', () => {
@@ -42,6 +42,7 @@ describe('Outbox.add', () => {
       body: { text: 'hi' },
       meta: { note: 1 },
       state: 'waiting',
+      addedAt: jasmine.any(Number),
     });
     await tab.drained();
     expect(storedFirst).toEqual([jasmine.objectContaining({ id })]);
@@ -88,7 +89,7 @@ describe('Outbox.add', () => {
         ['text/plain', 'plain'],
         [undefined, 'AB'],
         ['text/csv', 'a,b'],
-        ['application/x-www-form-urlencoded', 'q=a%20%26%20b&q=c'],
+        ['application/x-www-form-urlencoded', 'q=a+%26+b&q=c'],
         ['application/x-www-form-urlencoded', 'n=1'],
         ['application/json', '"1970-01-01T00:00:00.000Z"'],
         [undefined, ''],
@@ -199,8 +200,8 @@ describe('Outbox.add', () => {
     await tab.post('/x', 1, { replaces: 'slot' });
     const [sample] = await tab.stored();
     const pretend = (count: number, bytes: number) => {
-      spyOnProperty(Ledger.prototype, 'size').and.returnValue(count);
-      return spyOnProperty(Ledger.prototype, 'bytes').and.returnValue(bytes);
+      spyOnProperty(Replica.prototype, 'size').and.returnValue(count);
+      return spyOnProperty(Replica.prototype, 'bytes').and.returnValue(bytes);
     };
     const value = { ...sample, id: 'large', user: 'bob', position: 2, bytes: 2 ** 28 - 2000 };
     await new Promise((resolve) =>

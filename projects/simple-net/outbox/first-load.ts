@@ -1,7 +1,7 @@
 import { inject } from '@angular/core';
 import { take } from 'rxjs';
 import { Host, PAGE, STORAGE_PATIENCE_MS, readNote, within, writeNote } from 'simple-net/core';
-import { Ledger } from './ledger';
+import { Replica } from './replica';
 import { Tabs } from './tabs';
 
 /**
@@ -10,13 +10,13 @@ import { Tabs } from './tabs';
  */
 export function awaitStoredWrites(): Promise<void> | void {
   if (!inject(PAGE)) return;
-  const ledger = inject(Ledger);
+  const replica = inject(Replica);
   const key = inject(Tabs).name;
-  ledger.changes.subscribe(() => {
-    const note = ledger.size ? 'waiting' : null;
+  replica.changes.subscribe(() => {
+    const note = replica.size ? 'waiting' : null;
     if (readNote(key) !== note) writeNote(key, note);
   });
   if (!readNote(key)) return;
-  const loaded = new Promise<void>((resolve) => ledger.changes.pipe(take(1)).subscribe(resolve));
+  const loaded = new Promise<void>((resolve) => replica.changes.pipe(take(1)).subscribe(resolve));
   return within(inject(Host), STORAGE_PATIENCE_MS, loaded).catch(() => undefined);
 }

@@ -13,7 +13,7 @@ import type { WriteHead } from './storage/stored-format';
 /** A write for the outbox. It is stored, so it holds no function, signal or context. */
 export interface OutboxWrite extends Pick<
   RequestOptions,
-  'params' | 'headers' | 'withCredentials' | 'invalidates' | 'idempotent' | 'meta'
+  'params' | 'headers' | 'withCredentials' | 'invalidates' | 'idempotent' | 'meta' | 'refetch'
 > {
   url: string;
   method: string;
@@ -21,16 +21,31 @@ export interface OutboxWrite extends Pick<
   body?: unknown;
   /** Names a slot. This write drops the user's earlier one in that slot, and joins the end of the line. */
   replaces?: string;
+  /**
+   * Names the thing that this write makes, until the server has. Later writes may use `id`, a UUID of the
+   * app's: they wait for this one, and go out with the server's id in its place. `field` says where the
+   * answer has that, as `comment.id`. Default: `id`.
+   */
+  creates?: { id: string; field?: string };
 }
 
-const FIELDS = /^(url|method|body|params|headers|withCredentials|invalidates|idempotent|meta)$/;
-const OWN_RULES: Rules = { replaces: TEXT };
+const FIELDS =
+  /^(url|method|body|params|headers|withCredentials|invalidates|idempotent|meta|refetch)$/;
+const OWN_RULES: Rules = { replaces: TEXT, creates: { field: TEXT } };
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const CREDENTIALS = /(^|-)(authorization|cookie|api-?key|(auth|access|session|[cx]srf)-?token)$/;
 
 /** Throws an error that names the cause if the write has an option that would be lost on the way. */
 export function checkFields(write: OutboxWrite): void {
   const problem = findProblem(write, OWN_RULES);
   if (problem) throw new Error(problem);
+  if (write.creates) {
+    // Anything shorter could also be part of an unrelated write.
+    if (typeof write.creates.id !== 'string' || !UUID.test(write.creates.id))
+      throw new Error('creates.id must be a UUID');
+    // The create may have arrived by the time that it is replaced, and its id would be lost.
+    if (write.replaces !== undefined) throw new Error('a write with creates takes no replaces');
+  }
   for (const [name, value] of Object.entries(write)) {
     if (value !== undefined && Object.hasOwn(REQUEST_OPTIONS, name) && !FIELDS.test(name))
       throw new Error(`the outbox does not take ${name}`);
@@ -63,8 +78,9 @@ export function checkRequest(request: PreparedRequest, hasKey: boolean): void {
 export function headOf(
   id: string,
   user: string,
-  { withCredentials, invalidates, replaces, meta }: OutboxWrite,
+  { withCredentials, invalidates, replaces, meta, refetch, creates }: OutboxWrite,
   { method, writtenUrl, url, headers }: PreparedRequest,
+  key: PreparedRequest['headers'] | undefined,
 ): WriteHead {
   try {
     meta = structuredClone(meta);
@@ -77,10 +93,14 @@ export function headOf(
     method,
     url: writtenUrl,
     absoluteUrl: url,
-    headers: headers as Record<string, string>,
+    headers: { ...headers, ...key } as Record<string, string>,
     withCredentials,
     invalidates: invalidates?.slice(),
     replaces,
     meta,
+    addedAt: Date.now(),
+    ...(refetch !== undefined && { refetch }),
+    ...(key && { hasKey: true }),
+    ...(creates && { creates: { id: creates.id, field: creates.field ?? 'id' } }),
   };
 }

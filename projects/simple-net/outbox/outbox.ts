@@ -23,10 +23,11 @@ import {
   sizeOfBody,
   warnOnce,
   type NetResponse,
+  type PreparedRequest,
 } from 'simple-net/core';
 import type { PendingWrite } from 'simple-net/optimistic';
-import { add, checkBodySize, discard, retry } from './decisions';
-import { Ledger } from './ledger';
+import { add, checkBodySize, discard, resume, retry } from './decisions';
+import { Replica } from './replica';
 import { OUTBOX_OPTIONS } from './outbox-options';
 import { checkFields, checkRequest, headOf, type OutboxWrite } from './outbox-write';
 import { randomId } from './random-id';
@@ -46,7 +47,7 @@ export class Outbox {
   readonly #scope = inject(Scope);
   readonly #options = inject(OUTBOX_OPTIONS, { optional: true });
   readonly #store = inject(OutboxStore);
-  readonly #ledger = inject(Ledger);
+  readonly #replica = inject(Replica);
   readonly #signedIn = inject(SignedIn);
   readonly #sender = inject(Sender);
   /** What the app has asked for. Reading a file takes time, and later calls must not overtake it. */
@@ -54,7 +55,7 @@ export class Outbox {
 
   /** The signed-in user's writes from all tabs, in order, until they are accepted or discarded. */
   readonly writes: Signal<readonly PendingWrite[]> = computed(() =>
-    this.#ledger.watch(this.#signedIn.user()),
+    this.#replica.watch(this.#signedIn.user()),
   );
   /** Each write that the server accepts, in the tab that sent it. */
   readonly sent: Observable<{ write: PendingWrite; response: NetResponse }> =
@@ -88,16 +89,25 @@ export class Outbox {
     });
   }
 
-  /** Tries a failed write again, or all of this user's, and ends the wait after a fault or a 401. */
-  retry(id?: string): void {
+  /** Ends a delay, or the pause after a 401. Failed writes stay as they are. */
+  resume(): void {
     const user = this.#currentUser();
-    this.#sender.urge(() => retry(this.#ledger, user, id));
+    this.#sender.wake(() => resume(this.#replica, user));
   }
 
-  /** Removes a write, or all of this user's. One that is being sent is aborted, and may have arrived. */
+  /** Tries a failed write again, or all of this user's, and ends a delay or pause. */
+  retry(id?: string): void {
+    const user = this.#currentUser();
+    this.#sender.wake(() => retry(this.#replica, user, id));
+  }
+
+  /**
+   * Removes a write and its dependants, or all of this user's.
+   * One that is being sent is aborted, and may have arrived.
+   */
   discard(id?: string): Promise<void> {
     const user = this.#currentUser();
-    const removing = this.#store.transact(() => discard(this.#ledger, user, id));
+    const removing = this.#store.transact(() => discard(this.#replica, user, id));
     return new Promise((resolve, reject) => this.#enqueue(removing, resolve, reject));
   }
 
@@ -109,18 +119,31 @@ export class Outbox {
     checkFields(write);
     const request = prepareRequest({ ...write }, this.#host.baseUrl, this.#config.rules);
     checkRequest(request, !!this.#options?.idempotencyHeaders);
-    const head = headOf(id, this.#currentUser(), write, request);
+    const head = headOf(id, this.#currentUser(), write, request, this.#keyFor(id, request));
     const bytes = measureBody(head).bytes + sizeOfBody(request.body);
     checkBodySize(bytes);
 
     const body = toStoredBody(request.body);
     // Its failure is heard when its turn comes.
     if (body instanceof Promise) body.catch(() => undefined);
-    const withdraw = this.#ledger.preview(head, request.body);
+    const withdraw = this.#replica.preview(
+      head,
+      request.body,
+      body instanceof Promise ? undefined : body,
+    );
     return (body instanceof Promise ? from(body) : of(body)).pipe(
-      switchMap((body) => this.#store.transact(() => add(this.#ledger, { ...head, body, bytes }))),
+      switchMap((body) => this.#store.transact(() => add(this.#replica, { ...head, body, bytes }))),
       tap({ error: withdraw }),
     );
+  }
+
+  #keyFor(id: string, { url }: PreparedRequest): PreparedRequest['headers'] | undefined {
+    const keyOf = this.#options?.idempotencyHeaders;
+    try {
+      return keyOf && prepareRequest({ url, headers: keyOf(id) }, url).headers;
+    } catch (cause) {
+      throw new Error(`idempotencyHeaders failed: ${messageOf(cause)}`, { cause });
+    }
   }
 
   #enqueue(work: Observable<void>, done: () => void, fail: (error: unknown) => void): void {

@@ -6,7 +6,7 @@ import {
   InjectionToken,
   type EnvironmentProviders,
 } from '@angular/core';
-import { RUNNING_OUTBOX, FUNCTION, findProblem, findUnknown } from 'simple-net/core';
+import { RUNNING_OUTBOX, FUNCTION, findProblem, findUnknown, type Rules } from 'simple-net/core';
 import { awaitStoredWrites } from './first-load';
 import { Outbox } from './outbox';
 import { OUTBOX_OPTIONS, type OutboxOptions } from './outbox-options';
@@ -17,7 +17,10 @@ const ROOT_OPTIONS = /* @__PURE__ */ new InjectionToken('RootOutboxOptions', {
 
 /** Starts the outbox with the app, so that what an earlier visit left behind goes out. For the root providers. */
 export function provideOutbox(options: OutboxOptions = {}): EnvironmentProviders {
-  const rules = { idempotencyHeaders: FUNCTION };
+  const rules: Rules = {
+    idempotencyHeaders: FUNCTION,
+    pausesOn: [areErrorStatuses, ngDevMode && 'an array of statuses from 400 to 599'],
+  };
   const problem =
     findProblem(options, rules) ??
     findUnknown(options, rules).map((name) => `${name} is no option`)[0];
@@ -28,6 +31,13 @@ export function provideOutbox(options: OutboxOptions = {}): EnvironmentProviders
     provideAppInitializer(() => (inject(Outbox), awaitStoredWrites())),
     ngDevMode ? provideEnvironmentInitializer(assertRoot) : [],
   ]);
+}
+
+function areErrorStatuses(value: unknown): boolean {
+  return (
+    Array.isArray(value) &&
+    value.every((status) => Number.isInteger(status) && status >= 400 && status < 600)
+  );
 }
 
 function assertRoot(): void {

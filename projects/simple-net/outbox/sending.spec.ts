@@ -3,16 +3,20 @@ import { inject, provideAppInitializer } from '@angular/core';
 import { EMPTY, catchError, from, lastValueFrom, of, switchMap } from 'rxjs';
 import { Outbox, provideOutbox, simpleNetInterceptor } from '../src/public-api';
 import { BACKENDS, startApp } from '../spec-support/app';
-import { LOST_ANSWER, keyOf, openTab, type Tab } from '../spec-support/outbox';
-import { never, serve, type Reply, type Route } from '../spec-support/server';
+import {
+  LOST_ANSWER,
+  OK,
+  keyOf,
+  openTab,
+  replying,
+  textsOf,
+  type Tab,
+} from '../spec-support/outbox';
+import { never, serve, type Reply } from '../spec-support/server';
 import { removeStorageAfterAll } from '../spec-support/storage';
 import { gate, record, until } from '../spec-support/waiting';
 
-const OK: Reply = { status: 204 };
 const HTML = { 'content-type': 'text/html' };
-
-const replying = (...replies: Reply[]) => serve((_, count) => replies[count - 1] ?? OK);
-const textsOf = ({ requests }: Route) => requests.map(({ text }) => text);
 
 describe('the outbox, sending', () => {
   let tab: Tab;

@@ -1,11 +1,9 @@
 import { deleteDB } from 'idb';
-import { LOST_ANSWER, keyOf, openTab, type Tab } from '../spec-support/outbox';
+import { LOST_ANSWER, OK, keyOf, openTab, type Tab } from '../spec-support/outbox';
 import { never, serve } from '../spec-support/server';
 import { removeStorageAfterAll, withDatabase } from '../spec-support/storage';
 import { record, until } from '../spec-support/waiting';
 import { Tabs } from './tabs';
-
-const OK = { status: 204 };
 
 for (const hasLocks of [true, false]) {
   describe(`the outbox in two tabs, ${hasLocks ? 'with' : 'without'} Web Locks`, () => {

@@ -24,7 +24,7 @@ export class Tabs {
   readonly #page = inject(PAGE);
   readonly #replies = new Subject<string>();
   #channel: BroadcastChannel | undefined;
-  #heldTurnId: string | undefined;
+  readonly #heldTurnIds = new Set<string>();
 
   constructor() {
     if (!this.#page) return;
@@ -49,12 +49,15 @@ export class Tabs {
   /** Emits once other tabs can tell that this one is at work on the turn, which lasts until it unsubscribes. */
   hold(turnId: string): Observable<void> {
     return new Observable((subscriber) => {
-      this.#heldTurnId = turnId;
+      this.#heldTurnIds.add(turnId);
       const released = new Promise<void>((resolve) => subscriber.add(() => resolve()));
       const start = (): Promise<void> => (subscriber.next(), released);
       // Where locks are refused, the questions do the job alone.
-      (this.#page?.navigator.locks?.request(this.#lockName(turnId), start) ?? start()).catch(start);
-      return () => this.#heldTurnId === turnId && (this.#heldTurnId = undefined);
+      (
+        this.#page?.navigator.locks?.request(this.#lockName(turnId), { mode: 'shared' }, start) ??
+        start()
+      ).catch(start);
+      return () => this.#heldTurnIds.delete(turnId);
     });
   }
 
@@ -83,7 +86,7 @@ export class Tabs {
   #hear(message: Message): void {
     if (message.type === 'changed') this.changes.next();
     else if (message.type === 'holding') this.#replies.next(message.turnId);
-    else if (message.turnId === this.#heldTurnId) this.#post({ ...message, type: 'holding' });
+    else if (this.#heldTurnIds.has(message.turnId)) this.#post({ ...message, type: 'holding' });
   }
 
   #post(message: Message): void {

@@ -1,28 +1,34 @@
 import { statusFailure, toNetError, type Answer } from '../core/request/answer';
 import { NetError } from '../core/request/net-error';
-import { NO_SETBACK, setbackAfter, type Miss } from './verdict';
+import { UNTRIED, retryStateAfter, type WriteFailure } from './verdict';
 
-const ONLINE = { wasOffline: false, hasKey: true };
-const UNANSWERED: Miss = { ...ONLINE, error: new NetError('network', 'none', { url: '/' }) };
-const THROWN: Miss = { ...ONLINE, error: new NetError('invalid', 'no token', { url: '/' }) };
+const ONLINE = { wasOffline: false, hasKey: true, pausesOn: [401] };
+const UNANSWERED: WriteFailure = {
+  ...ONLINE,
+  error: new NetError('network', 'none', { url: '/' }),
+};
+const THROWN: WriteFailure = {
+  ...ONLINE,
+  error: new NetError('invalid', 'no token', { url: '/' }),
+};
 
-function answered(status: number, headers = {}): Miss {
+function answered(status: number, headers = {}): WriteFailure {
   const answer = { status, headers, body: null, form: 'tree', responseTime: 0 } as Answer;
   return { ...ONLINE, answer, error: toNetError(statusFailure(answer), { url: '/' }, 1) };
 }
 
-/** The wait after each of these misses in a row. */
-function waitsAfter(...misses: Miss[]) {
-  let setback = NO_SETBACK;
+/** The wait after each of these failures in a row. */
+function waitsAfter(...failures: WriteFailure[]) {
+  let retryState = UNTRIED;
   let responseTime = 0;
-  return misses.map((miss) => {
-    const answer = miss.answer && { ...miss.answer, responseTime };
-    setback = setbackAfter({ ...miss, answer }, setback, 0.5);
-    responseTime += Number(setback.wait) || 0;
-    return setback.wait;
+  return failures.map((failure) => {
+    const answer = failure.answer && { ...failure.answer, responseTime };
+    retryState = retryStateAfter({ ...failure, answer }, retryState, 0.5);
+    responseTime += Number(retryState.wait) || 0;
+    return retryState.wait;
   });
 }
-const times = (count: number, miss: Miss) => Array<Miss>(count).fill(miss);
+const times = (count: number, failure: WriteFailure) => Array<WriteFailure>(count).fill(failure);
 
 describe('what becomes of a write in the outbox', () => {
   it('follows the status', () => {
@@ -65,8 +71,8 @@ describe('what becomes of a write in the outbox', () => {
 
   it('gives a key its time however quickly the attempts follow each other', () => {
     const hurried = times(5, answered(409)).reduce(
-      (before, miss) => setbackAfter(miss, before, 0.5),
-      NO_SETBACK,
+      (before, failure) => retryStateAfter(failure, before, 0.5),
+      UNTRIED,
     );
     expect(hurried.wait).toBe(16_000);
   });

@@ -1,4 +1,5 @@
 import {
+  isPassing,
   isSuccess,
   isUnanswered,
   measureBody,
@@ -6,7 +7,7 @@ import {
   type Answer,
   type NetError,
 } from 'simple-net/core';
-import type { Setback, StoredError } from './storage/stored-format';
+import type { RetryState, StoredError } from './storage/stored-format';
 
 const MAX_DEFERRALS = 10;
 /** Over by the third attempt, unless `retry()` or a reconnection has hurried the attempts. */
@@ -20,10 +21,10 @@ const MAX_ERROR_BODY_BYTES = 65_536;
 /** Not even a page that only sends the browser on is shorter. */
 const MIN_PAGE_BYTES = 32;
 
-export const NO_SETBACK: Setback = { attempts: 0, deferrals: 0, inDoubt: false, wait: 0 };
+export const UNTRIED: RetryState = { attempts: 0, deferrals: 0, inDoubt: false, wait: 0 };
 
 /** An attempt that ended with no acceptance. */
-export interface Miss {
+export interface WriteFailure {
   /** Missing where it was cancelled, or an interceptor swallowed its error unseen. */
   readonly error?: NetError;
   readonly answer?: Answer;
@@ -31,6 +32,9 @@ export interface Miss {
   readonly wasOffline: boolean;
   /** It carried a key by which the server knows a repeat. */
   readonly hasKey: boolean;
+  /** The status of the error that the interceptors passed on, which may be another request's or their own. */
+  readonly raisedStatus?: number;
+  readonly pausesOn: readonly number[];
 }
 
 /**
@@ -43,18 +47,27 @@ export function isAcceptance({ kind }: NetError, answer: Answer | undefined): bo
 }
 
 /** Whether a DELETE has found nothing to delete, which an earlier attempt of its own may be the cause of. */
-export function isDeletedAlready({ method, status }: NetError, before?: Setback): boolean {
+export function isDeletedAlready({ method, status }: NetError, before?: RetryState): boolean {
   return method === 'DELETE' && !!before?.inDoubt && (status === 404 || status === 410);
 }
 
-/** What becomes of a write after a miss. `random` is in [0, 1). */
-export function setbackAfter(miss: Miss, before: Setback, random: number): Setback {
-  const { error, answer, wasOffline } = miss;
-  const meaning = meaningOf(miss, before);
+/** What becomes of a write after a failure. `random` is in [0, 1). */
+export function retryStateAfter(
+  failure: WriteFailure,
+  before: RetryState,
+  random: number,
+): RetryState {
+  const { error, answer, wasOffline } = failure;
+  const meaning = meaningOf(failure, before);
   const attempts = before.attempts + 1;
   const deferrals = meaning === 'later' ? before.deferrals + 1 : 0;
   const inDoubt = before.inDoubt || (answer ? answer.status >= 500 : !wasOffline);
-  const setback = {
+  // Any answer that puts a write off may say for how long, as a 503 does.
+  const askedMs = Math.min(
+    (answer && retryAfterMs({ ...answer, status: 503 })) || 0,
+    MAX_RETRY_AFTER_MS,
+  );
+  const retryState = {
     attempts,
     deferrals,
     inDoubt,
@@ -62,31 +75,39 @@ export function setbackAfter(miss: Miss, before: Setback, random: number): Setba
     ...(answer?.status === 409 && { conflictSince: before.conflictSince ?? answer.responseTime }),
   };
 
-  if (meaning === 'refused' || deferrals >= MAX_DEFERRALS) return { ...setback, wait: 'failed' };
-  if (meaning === 'signed-out') return { ...setback, wait: 'paused' };
+  if (meaning === 'refused' || deferrals >= MAX_DEFERRALS) return { ...retryState, wait: 'failed' };
+  if (meaning === 'signed-out') return { ...retryState, wait: 'paused' };
   const grownMs =
     meaning === 'later'
       ? Math.min(FIRST_DELAY_MS * 2 ** (deferrals - 1), MAX_DELAY_MS)
       : Math.min(FIRST_DELAY_MS * 2 ** (attempts - 1), MAX_UNANSWERED_DELAY_MS);
-  const askedMs = Math.min((answer && retryAfterMs(answer)) || 0, MAX_RETRY_AFTER_MS);
-  return { ...setback, wait: Math.max(askedMs, Math.round(grownMs * (0.8 + 0.4 * random))) };
+  const wait = Math.max(askedMs, Math.round(grownMs * (0.8 + 0.4 * random)));
+  return { ...retryState, wait, ...(askedMs > 0 && { isRetryAfter: true }) };
 }
 
+/** The server's status decides. The interceptors' error may only keep a write in line, or end a false pause. */
 function meaningOf(
-  { error, answer, wasOffline, hasKey }: Miss,
-  before: Setback,
+  { error, answer, wasOffline, hasKey, raisedStatus, pausesOn }: WriteFailure,
+  before: RetryState,
 ): 'unanswered' | 'later' | 'signed-out' | 'refused' {
   if (!error || isUnanswered(error)) return 'unanswered';
+  const isRaisedSignedOut = pausesOn.includes(raisedStatus!);
   // An interceptor has thrown, as one does that cannot get a token just now.
-  if (!answer) return wasOffline ? 'unanswered' : 'later';
+  if (!answer) return isRaisedSignedOut ? 'signed-out' : wasOffline ? 'unanswered' : 'later';
   const { status, headers, redirected } = answer;
-  if (status === 401) return 'signed-out';
+  const isRaisedLater = !isRaisedSignedOut && saysLater(raisedStatus);
+  // Where the token's refresh has only failed to get through, the app knows of no sign-out to end.
+  if (pausesOn.includes(status))
+    return isRaisedLater || raisedStatus === 0 ? 'later' : 'signed-out';
   if (isSuccess(status) && isPage(answer)) return redirected ? 'signed-out' : 'later';
-  if (status === 409)
-    return headers['retry-after'] || (hasKey && mayBeInProgress(before, answer))
-      ? 'later'
-      : 'refused';
-  return status === 408 || status === 429 || status >= 500 ? 'later' : 'refused';
+  if (status === 409 && (headers['retry-after'] || (hasKey && mayBeInProgress(before, answer))))
+    return 'later';
+  if (saysLater(status) || isRaisedLater) return 'later';
+  return isRaisedSignedOut ? 'signed-out' : 'refused';
+}
+
+function saysLater(status = 0): boolean {
+  return isPassing({ kind: status >= 500 ? 'server' : 'client', status });
 }
 
 /**
@@ -94,12 +115,15 @@ function meaningOf(
  * as browsers and proxies resend a request whose connection broke. But a conflict must not hold up the
  * line for minutes, so with no known doubt the server gets only a few seconds to finish.
  */
-function mayBeInProgress({ inDoubt, conflictSince }: Setback, { responseTime }: Answer): boolean {
+function mayBeInProgress(
+  { inDoubt, conflictSince }: RetryState,
+  { responseTime }: Answer,
+): boolean {
   return inDoubt || responseTime - (conflictSince ?? responseTime) < CONFLICT_GRACE_MS;
 }
 
 /** Express and PHP label any text as HTML, even `OK`. Where fetch has dropped the text, its length tells. */
-function isPage({ headers, body }: Answer): boolean {
+export function isPage({ headers, body }: Pick<Answer, 'headers' | 'body'>): boolean {
   if (!/html/i.test(headers['content-type'] ?? '')) return false;
   return typeof body === 'string'
     ? /<[a-z!]/i.test(body)

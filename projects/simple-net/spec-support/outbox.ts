@@ -2,11 +2,21 @@ import { signal } from '@angular/core';
 import { Clock } from '../core/base/clock';
 import { Outbox, provideOutbox, simpleNetInterceptor, type OutboxWrite } from '../src/public-api';
 import { startApp, type AppOptions } from './app';
+import { serve, type Reply, type Route } from './server';
 import { withDatabase } from './storage';
 import { until } from './waiting';
 
 /** A dropped connection that the browser does not answer by sending the request again itself. */
 export const LOST_ANSWER = { fault: 'cut', body: '1234' } as const;
+
+export const OK: Reply = { status: 204 };
+
+/** Gives these replies, and then `OK`. */
+export const replying = (...replies: (Reply | Promise<Reply>)[]) =>
+  serve((_, count) => replies[count - 1] ?? OK);
+export const textsOf = ({ requests }: Route) => requests.map(({ text }) => text);
+export const linesOf = ({ requests }: Route) =>
+  requests.map(({ method, path, text }) => `${method} ${path} ${text}`.trim());
 
 export const keyOf = (request: { headers: Record<string, string | undefined> }) =>
   request.headers['idempotency-key'];
@@ -37,6 +47,9 @@ export interface TabOptions extends AppOptions {
   beside?: { name: string };
   user?: string | null;
   hasKeys?: boolean;
+  outbox?: Parameters<typeof provideOutbox>[0];
+  /** False leaves `simpleNetInterceptor` out. */
+  seesWire?: boolean;
 }
 
 export type Tab = Awaited<ReturnType<typeof openTab>>;
@@ -53,10 +66,10 @@ export async function openTab(options: TabOptions = {}) {
     interceptors: [
       ...interceptors,
       (request, next) => next(request.clone({ setHeaders: { Authorization: user() ?? 'none' } })),
-      simpleNetInterceptor,
+      ...(options.seesWire === false ? [] : [simpleNetInterceptor]),
     ],
     providers: [
-      provideOutbox(hasKeys ? { idempotencyHeaders } : {}),
+      provideOutbox({ ...(hasKeys && { idempotencyHeaders }), ...options.outbox }),
       { provide: Clock, useValue: clock },
       ...providers,
     ],

@@ -46,9 +46,17 @@ export interface AttemptOwner {
   onOutcome(outcome: Outcome): void;
 }
 
+/** What ends an attempt. Only with `stack` has its stream ended by itself. */
+type Ending =
+  /** A response, whatever was thrown, or nothing. */
+  | { readonly by: 'stack'; readonly gave?: { readonly result: unknown } }
+  | { readonly by: 'not-modified'; readonly response: unknown }
+  | { readonly by: 'limit'; readonly failure: Failure };
+
 /** Sends a request once, within its limits of time and size. Needs an injection context. */
 export class Attempt implements WireListener {
   readonly wantsProgress: boolean;
+  readonly audit: WireAudit | undefined;
   readonly #host = inject(Host);
   readonly #stalls = inject(StallWatch);
   readonly #holds = inject(HoldWatch);
@@ -58,8 +66,8 @@ export class Attempt implements WireListener {
   readonly #owner: AttemptOwner;
   readonly #stream = new Subscription();
   readonly #seen: AttemptRecord;
-  /** It has `ended` once its result is known, though reading an error's body may take longer. */
-  #phase: 'open' | 'ended' | 'aborted' = 'open';
+  /** In this order. It is `finished` once its end is known, though reading an error's body may take longer. */
+  #phase: 'open' | 'finished' | 'closed' = 'open';
   #exit:
     | { readonly request: HttpRequest<unknown>; readonly exit: Exit; readonly time: number }
     | undefined;
@@ -79,6 +87,7 @@ export class Attempt implements WireListener {
     this.#owner = owner;
     this.#seen = { request: plan.request, requestTime: Date.now() };
     this.wantsProgress = plan.wantsProgress;
+    this.audit = plan.audit;
   }
 
   /** The outcome may be known before this returns. */
@@ -89,32 +98,31 @@ export class Attempt implements WireListener {
       http.context.set(ATTEMPT, this);
       const stream = stack.performRequest(http).subscribe({
         next: (event) => this.#onEvent(event),
-        error: (error: unknown) => this.#settle(error),
+        error: (error: unknown) => this.#finish({ by: 'stack', gave: { result: error } }),
       });
       this.#stream.add(stream);
       if (this.#phase === 'open' && !this.#watch) this.#awaitSending();
       // Also runs when Angular drops a request with neither completion nor error.
-      stream.add(() => this.#endWithNothing());
+      stream.add(() => this.#finish({ by: 'stack' }));
     } catch (error) {
-      this.#settle(error);
+      this.#finish({ by: 'stack', gave: { result: error } });
     }
   }
 
   abort(): void {
-    const hasEnded = this.#phase === 'ended';
-    this.#phase = 'aborted';
+    const hasFinished = this.#phase === 'finished';
+    this.#phase = 'closed';
     this.#stopTimers();
-    if (!hasEnded) return this.#stream.unsubscribe();
-    // An interceptor may have saved the request, to send it by itself later.
-    this.#plan.http.context.set(ATTEMPT, null);
+    if (!hasFinished) return this.#stream.unsubscribe();
+    // An interceptor may have saved the request, to send it by itself later. An audited one is
+    // its keeper's to send again, so it stays with this attempt, which no longer lets it leave.
+    if (!this.audit) this.#plan.http.context.set(ATTEMPT, null);
     // After a response, let the stream complete first, as the interceptors expect.
     this.#host.soon(() => this.#stream.unsubscribe());
   }
 
   mayLeave(): boolean {
-    return (
-      this.#phase === 'open' && this.#plan.mayLeave() && this.#plan.audit?.mayLeave() !== false
-    );
+    return this.#phase === 'open' && this.#plan.mayLeave() && this.audit?.mayLeave() !== false;
   }
 
   address(request: HttpRequest<unknown>, url: string): HttpRequest<unknown> {
@@ -134,15 +142,14 @@ export class Attempt implements WireListener {
     if (this.#phase !== 'open') return;
     this.#seen.wireError = error;
     if ((error as HttpErrorResponse)?.status === 304)
-      this.#cutShort(() => toOutcome(error, this.#seen));
+      this.#finish({ by: 'not-modified', response: error });
     else this.#lendSlot();
   }
 
   #onEvent(event: HttpEvent<unknown>): void {
     if (this.#phase !== 'open' || !event) return;
-    // A response with no URL was made up by an interceptor.
     if (event.type === HttpEventType.Response)
-      return this.#settle((!event.url && this.#swallowedError()) || event);
+      return this.#finish({ by: 'stack', gave: { result: event } });
     // Without a view of the wire, what the interceptors pass on has to do.
     if (!this.#seen.wireUrl) this.#observe(event);
     if (this.#phase === 'open') this.#owner.onEvent(event);
@@ -190,9 +197,9 @@ export class Attempt implements WireListener {
     // With `integrity`, fetch reports nothing until it has the whole body.
     const isBlind = request && (!request.reportProgress || request.integrity);
     const limitMs = isBlind ? blindStallMs : stallMs;
-    this.#watch = this.#stalls.start(limitMs, sizeOfBody(seen.request.body), () =>
-      this.#cutShort(() => ({ kind: 'timeout', reason: `no byte in ${limitMs} ms` })),
-    );
+    const onStall = (): void => this.#finish(timeout(`no byte in ${limitMs} ms`));
+    const url = seen.wireUrl ?? seen.request.url;
+    this.#watch = this.#stalls.start(limitMs, sizeOfBody(seen.request.body), onStall, url);
     if (exit?.ahead === 'interceptors')
       this.#cancelHoldWatch = this.#holds.onTheWire(seen.request.writtenUrl, time!, () =>
         this.#lendSlot(),
@@ -204,7 +211,7 @@ export class Attempt implements WireListener {
     this.#watch?.noteDownload(0);
     this.#slot.noteHeaders();
     // HttpClient is about to turn a 304 into an error, which the app's interceptors would report.
-    if (head.status === 304) return this.#cutShort(() => toOutcome(head, this.#seen));
+    if (head.status === 304) return this.#finish({ by: 'not-modified', response: head });
     // An interceptor may keep the error, and nothing would tell.
     if (head.status >= 400 && !this.#seen.wireUrl) this.#slot.release();
     if (this.#plan.request.method !== 'HEAD')
@@ -219,8 +226,9 @@ export class Attempt implements WireListener {
 
   #checkSize(bytes: number): void {
     const { head } = this.#seen;
-    if (bytes > this.#limits.maxBytes)
-      this.#cutShort(() => this.#tooLarge(head && toAnswer(head, null, this.#seen)));
+    if (!(bytes > this.#limits.maxBytes)) return;
+    const failure = this.#tooLarge(head && toAnswer(head, null, this.#seen));
+    this.#finish({ by: 'limit', failure });
   }
 
   #tooLarge(answer: Answer | undefined): Failure {
@@ -235,7 +243,7 @@ export class Attempt implements WireListener {
     const { timeoutMs } = this.#limits;
     if (timeoutMs === Infinity) return;
     this.#cancelTimeout = this.#host.after(timeoutMs, () =>
-      this.#cutShort(() => ({ kind: 'timeout', reason: `no whole answer in ${timeoutMs} ms` })),
+      this.#finish(timeout(`no whole answer in ${timeoutMs} ms`)),
     );
   }
 
@@ -245,48 +253,20 @@ export class Attempt implements WireListener {
     this.#watch?.stop();
   }
 
-  /** Ends with what the stack gave: a response, or whatever it threw. */
-  #settle(result: unknown): void {
-    this.#end(() => {
-      const outcome = toOutcome(result, this.#seen);
-      if (outcome instanceof Promise || isFailure(outcome)) return outcome;
-      // With no progress events, the size shows only now.
-      const isTooLarge = (this.#loadedBytes || outcome.bytes) > this.#limits.maxBytes;
-      return isTooLarge ? this.#tooLarge({ ...outcome, body: null }) : outcome;
-    });
-  }
-
-  #swallowedError(): unknown {
-    const { wireError, head } = this.#seen;
-    return this.#plan.audit && (wireError ?? (!head?.ok && head));
-  }
-
-  #endWithNothing(): void {
-    const swallowed = this.#swallowedError();
-    if (swallowed) this.#settle(swallowed);
-    else this.#end(() => undefined);
-  }
-
-  /** Ends before the stack has. */
-  #cutShort(read: () => Outcome | Promise<Outcome>): void {
-    this.#end(() => {
-      this.#stream.unsubscribe();
-      return read();
-    });
-  }
-
-  #end(read: () => Outcome | Promise<Outcome>): void {
+  /** The one way to an outcome. Only its first call counts. */
+  #finish(ending: Ending): void {
     if (this.#phase !== 'open') return;
-    this.#phase = 'ended';
+    this.#phase = 'finished';
     this.#stopTimers();
+    if (ending.by !== 'stack') this.#stream.unsubscribe();
     const report = (outcome: Outcome): void => {
-      if (this.#phase === 'aborted') return;
+      if (this.#phase === 'closed') return;
       if (outcome && (!isFailure(outcome) || outcome.answer)) this.#holds.noteAnswer(!!this.#watch);
       this.#owner.onOutcome(outcome);
     };
     let outcome;
     try {
-      outcome = read();
+      outcome = this.#read(ending);
     } catch (error) {
       // The stack gave something that only looks like a response.
       outcome = toOutcome(error, { request: this.#plan.request, requestTime: 0 });
@@ -294,4 +274,21 @@ export class Attempt implements WireListener {
     if (outcome instanceof Promise) outcome.then(report);
     else report(outcome);
   }
+
+  #read(ending: Ending): Outcome | Promise<Outcome> {
+    if (ending.by === 'limit') return ending.failure;
+    if (ending.by === 'not-modified') return toOutcome(ending.response, this.#seen);
+    const { gave } = ending;
+    const outcome = this.audit
+      ? this.audit.read(gave?.result, this.#seen)
+      : gave && toOutcome(gave.result, this.#seen);
+    if (!outcome || outcome instanceof Promise || isFailure(outcome)) return outcome;
+    // With no progress events, the size shows only now.
+    const isTooLarge = (this.#loadedBytes || outcome.bytes) > this.#limits.maxBytes;
+    return isTooLarge ? this.#tooLarge({ ...outcome, body: null }) : outcome;
+  }
+}
+
+function timeout(reason: string): Ending {
+  return { by: 'limit', failure: { kind: 'timeout', reason } };
 }

@@ -44,8 +44,9 @@ const OVER_ANGULARS_LIMIT = -2825;
 export function toAnswer(response: HttpResponseBase, body: unknown, seen: AttemptRecord): Answer {
   const { request, requestTime, wireUrl } = seen;
   const { status, statusText, responseType } = response;
-  const isAsAsked = !response.url || [request.url, request.writtenUrl].includes(response.url);
-  const url = (!isAsAsked && resolveUrl(response.url!, request.url)?.href) || request.url;
+  const given = withoutProxy(response.url);
+  const isAsAsked = !given || [request.url, request.writtenUrl].includes(given);
+  const url = (!isAsAsked && resolveUrl(given, request.url)?.href) || request.url;
   const { form, bytes } = measureBody(body);
   const answer = {
     status,
@@ -63,6 +64,15 @@ export function toAnswer(response: HttpResponseBase, body: unknown, seen: Attemp
     responseTime: Date.now(),
   };
   return responseType ? Object.assign(answer, { responseType }) : answer;
+}
+
+/**
+ * Capacitor's HTTP bridge answers from a URL of its own, which is no redirect. Its parameter `u` is the
+ * real one. Early releases have none, and the URL is then taken to be the one that was asked for.
+ */
+function withoutProxy(url: string | null): string | null {
+  const isProxy = url && /^[\w-]+:\/\/[^/]+\/_capacitor_https?_interceptor_/.test(url);
+  return isProxy ? new URL(url).searchParams.get('u') : url;
 }
 
 /** Reads what the stack gave: a response, or whatever it threw. */
@@ -114,7 +124,7 @@ export function toOutcome(
 }
 
 /** By its shape: an interceptor may throw a look-alike. */
-function isResponse(value: unknown): value is HttpResponseBase {
+export function isResponse(value: unknown): value is HttpResponseBase {
   const { status, headers } = Object(value) as Partial<HttpResponseBase>;
   return typeof status === 'number' && typeof headers?.getAll === 'function';
 }

@@ -1,4 +1,5 @@
 import { resultOf } from 'simple-net/core';
+import { fromRecord, toRecord, type StoredRecord } from './records';
 import type { Change, News, StoredWrite } from './stored-format';
 
 const RECORD_TABLES = ['writes', 'setbacks', 'turns'] as const;
@@ -11,7 +12,7 @@ export interface LogLine {
   readonly revision: number;
   /** Tells it from the same revision of a database that has since been deleted. */
   readonly stamp: number;
-  readonly changes: readonly Omit<Change, 'value'>[];
+  readonly changes: readonly Omit<StoredRecord, 'value'>[];
 }
 
 export function createTables(database: IDBDatabase): void {
@@ -41,7 +42,7 @@ export async function readNews(
       ...change,
       value: await resultOf(transaction.objectStore(change.table).get(change.key)),
     }));
-  const changes = (await Promise.all(reading)) as Change[];
+  const changes = (await Promise.all(reading)).map(fromRecord);
   return { news: { changes }, last: lines.at(-1) };
 }
 
@@ -51,7 +52,7 @@ export function writeChanges(
   changes: readonly Change[],
   last: LogLine | undefined,
 ): LogLine {
-  const named = changes.map(({ value, ...change }) => {
+  const named = changes.map(toRecord).map(({ value, ...change }) => {
     const table = transaction.objectStore(change.table);
     if (value) table.put(value, change.key);
     else table.delete(change.key);
@@ -64,13 +65,16 @@ export function writeChanges(
   return line;
 }
 
-async function readTable(transaction: IDBTransaction, table: Change['table']): Promise<Change[]> {
+async function readTable(
+  transaction: IDBTransaction,
+  table: StoredRecord['table'],
+): Promise<Change[]> {
   const records = transaction.objectStore(table);
   const [keys, values] = await Promise.all([
     resultOf(records.getAllKeys()),
     resultOf(records.getAll()),
   ]);
-  const changes = keys.map((key, at) => ({ table, key, value: values[at] }) as Change);
+  const changes = keys.map((key, at) => fromRecord({ table, key: `${key}`, value: values[at] }));
   const positionOf = ({ value }: Change): number => (value as StoredWrite | null)?.position ?? 0;
   return changes.sort((a, b) => positionOf(a) - positionOf(b));
 }

@@ -1,4 +1,5 @@
 import { HttpParams } from '@angular/common/http';
+import { UrlEncodedForm } from 'simple-net/core';
 import type { StoredBlob, StoredBody } from './stored-format';
 
 /**
@@ -12,7 +13,7 @@ export function toStoredBody(body: unknown): StoredBody | Promise<StoredBody> {
   if (body instanceof HttpParams) {
     const fieldsOf = (name: string): [string, string][] =>
       body.getAll(name)!.map((value) => [name, `${value}`]);
-    return { kind: 'params', fields: body.keys().flatMap(fieldsOf) };
+    return { kind: 'params', fields: body.keys().flatMap(fieldsOf), text: `${body}` };
   }
   if (body instanceof FormData) {
     const fields = [...body];
@@ -44,6 +45,7 @@ export function fromStoredBody(body: StoredBody): unknown {
     case 'blob':
       return fromStoredBlob(body.blob);
     case 'params':
+      if (body.text !== undefined) return new UrlEncodedForm(body.text);
       return body.fields.reduce((form, field) => form.append(...field), new HttpParams());
     case 'form': {
       const form = new FormData();

@@ -63,7 +63,9 @@ describe("the outbox's stored format, version 1", () => {
     expect((await tab.stored()).find((write) => write.id === id)).toEqual({
       ...writeRecord(`${route.url}?a=1`, id, 1, { kind: 'form', fields: [['photo', FILE]] }),
       ...rest,
-      headers: { 'x-a': 'b' },
+      headers: { 'x-a': 'b', 'idempotency-key': `"${id}"` },
+      hasKey: true,
+      addedAt: jasmine.any(Number),
       bytes: jasmine.any(Number),
     });
     expect(await tab.stored('setbacks')).toEqual([REFUSED]);

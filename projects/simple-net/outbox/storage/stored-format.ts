@@ -1,4 +1,5 @@
-// What the outbox keeps. docs/writes.md describes it, and writes that are stored must stay readable.
+// What the outbox keeps. docs/reference/outbox.md describes it. Writes that are stored must stay readable,
+// and a tab of the first release may have the database open, so its version and object stores are fixed.
 import type { NetErrorKind } from 'simple-net/core';
 
 /** A `Blob` as bytes. With a `name` it is a `File`. */
@@ -13,7 +14,11 @@ export type StoredBody =
   | { readonly kind: 'json' | 'text'; readonly text: string }
   | { readonly kind: 'bytes'; readonly bytes: ArrayBuffer }
   | { readonly kind: 'blob'; readonly blob: StoredBlob }
-  | { readonly kind: 'params'; readonly fields: readonly [string, string][] }
+  | {
+      readonly kind: 'params';
+      readonly fields: readonly [string, string][];
+      readonly text?: string;
+    }
   | { readonly kind: 'form'; readonly fields: readonly [string, string | StoredBlob][] };
 
 /** All that is known of a write from the moment of `add`, but for its body. */
@@ -31,9 +36,16 @@ export interface WriteHead {
   readonly invalidates?: readonly string[];
   readonly replaces?: string;
   readonly meta?: unknown;
+  readonly refetch?: boolean;
+  /** `headers` has what `idempotencyHeaders` gave. The first release stored neither this nor `addedAt`. */
+  readonly hasKey?: true;
+  readonly addedAt?: number;
+  readonly creates?: { readonly id: string; readonly field: string };
+  /** The UUIDs in it whose server ids are still to come. It is not sent before they have. */
+  readonly dependsOn?: readonly string[];
 }
 
-/** It never changes, so a large body is written once. */
+/** It changes only as `dependsOn` shrinks, so a large body is hardly ever written twice. */
 export interface StoredWrite extends WriteHead {
   readonly body: StoredBody;
   /** A write that was added later has a higher one. */
@@ -50,7 +62,7 @@ export interface StoredError {
 }
 
 /** How the attempts at a write have gone. One that has not been tried has none. */
-export interface Setback {
+export interface RetryState {
   readonly attempts: number;
   /** How many answers in a row have only said "later". */
   readonly deferrals: number;
@@ -58,6 +70,8 @@ export interface Setback {
   readonly inDoubt: boolean;
   /** When the first of the latest 409s in a row came, in ms since the epoch. */
   readonly conflictSince?: number;
+  /** The wait is the server's `Retry-After`. */
+  readonly isRetryAfter?: true;
   /** Ms until the next attempt. `paused` holds up the later writes too, and `failed` does not. */
   readonly wait: number | 'paused' | 'failed';
   readonly error?: StoredError;
@@ -69,7 +83,20 @@ export interface Turn {
   readonly writeId: string;
 }
 
-/** A record's new value, or with none its removal. A turn's key is its user, and any other a write's id. */
+/** What the server has called the thing that a create made. */
+export interface AssignedId {
+  /** Missing if the answer had none. */
+  readonly id?: string | number;
+  /** Where it was looked for. */
+  readonly field: string;
+  /** In ms since the epoch. */
+  readonly assignedAt: number;
+}
+
+/**
+ * A record's new value, or with none its removal. A turn's key is its user, an assigned id's the app's
+ * UUID, and any other a write's id.
+ */
 export type Change =
   | {
       readonly table: 'writes';
@@ -78,7 +105,8 @@ export type Change =
       /** It is removed because the server has accepted it. */
       readonly accepted?: true;
     }
-  | { readonly table: 'setbacks'; readonly key: string; readonly value?: Setback }
+  | { readonly table: 'retries'; readonly key: string; readonly value?: RetryState }
+  | { readonly table: 'ids'; readonly key: string; readonly value?: AssignedId }
   | { readonly table: 'turns'; readonly key: string; readonly value?: Turn };
 
 export interface News {

@@ -39,6 +39,8 @@ export class WireSender {
 
   /** Text and JSON come out right, or fail naming the charset. */
   sendAndDecode(request: HttpRequest<unknown>, exit: Exit): Events {
-    return decodeExactly(request, { ...exit, send: (toDecode) => this.send(toDecode, exit) });
+    const send = (ready: HttpRequest<unknown>): Events =>
+      decodeExactly(ready, { ...exit, send: (toDecode) => this.send(toDecode, exit) });
+    return request.context.get(ATTEMPT)?.audit?.send(request, { ...exit, send }) ?? send(request);
   }
 }

@@ -7,6 +7,7 @@ import {
   type HttpHandlerFn,
   type HttpRequest,
 } from '@angular/common/http';
+import type { WireAudit } from './wire-audit';
 
 /** `other` is a testing backend, one that the app wrote, or the way to a parent's `HttpClient`. */
 export type BackendKind = 'fetch' | 'xhr' | 'other';
@@ -37,6 +38,7 @@ export interface Exit {
 export interface WireListener {
   /** The caller asked for progress, and so for the preflight that this may cost on XHR. */
   readonly wantsProgress: boolean;
+  readonly audit: WireAudit | undefined;
   /** The interceptors have let the request go. False if it must no longer be sent. */
   mayLeave(): boolean;
   /** The request is leaving for this absolute URL. Returns it as it must be sent there. */
