@@ -50,6 +50,8 @@ export class Pipeline implements CallOwner, FlightOwner {
   readonly #standIns = new StandIns((call, changes) => this.#refreshBehind(call, changes));
   /** The flights that an identical read may join. */
   readonly #flights = new Map<string, Flight>();
+  /** The calls that wait for the disk, each with its flight's failure if that has come first. */
+  readonly #diskSearches = new WeakMap<Call, { failed?: FlightResult }>();
 
   /**
    * Starts a request. It may end before this returns; a bad one does, and gives no call. `options` is
@@ -92,6 +94,7 @@ export class Pipeline implements CallOwner, FlightOwner {
 
   run(call: Call): void {
     const { request, entrance } = call;
+    this.#diskSearches.delete(call);
     call.begin(
       this.#cache.lookupFor(request, this.#users.ownerOf(request), entrance.transport?.name),
     );
@@ -234,20 +237,27 @@ export class Pipeline implements CallOwner, FlightOwner {
 
   #searchDisk(call: Call, flight: Flight | undefined): void {
     const isWanted = (): boolean => (this.#users.catchUp(), call.isWaitingAs(client));
+    const goOn = (): void => {
+      const failed = this.#diskSearches.get(call)?.failed;
+      this.#diskSearches.delete(call);
+      if (failed) this.onResult({ ...failed, calls: [call] });
+      else this.#askNetwork(call, flight);
+    };
     const client: DiskClient = {
-      onSlow: () => isWanted() && this.#askNetwork(call, flight),
+      onSlow: () => isWanted() && goOn(),
       onEntries: (entries) => {
         if (!isWanted()) return;
         const entry = call.query && this.#cache.adopt(entries, call.query);
         if ((entry && this.#offer(call, entry, 'disk')) || !call.isWaitingAs(client)) return;
         flight?.noteLabels(call);
-        this.#askNetwork(call, flight);
+        goOn();
       },
     };
     const disk = this.#cache.disk!;
     call.waitFor(disk.reader.read(call.lookup.key, client, call.priority), client);
-    // The disk may still answer first: a visit also seems the first after `localStorage` is cleared.
-    if (!disk.isWorthWaitingFor(call.priority)) flight?.depart();
+    this.#diskSearches.set(call, {});
+    // A copy that is there after all can still answer first, or stand in.
+    if (!disk.maySaveDownload(call.query!)) flight?.depart();
   }
 
   // Network
@@ -263,10 +273,16 @@ export class Pipeline implements CallOwner, FlightOwner {
   }
 
   onResult(result: FlightResult): void {
-    const { calls, outcome, epoch } = result;
+    const { outcome, epoch } = result;
+    // A failure waits for the disk, whose copy may stand in for it or be removed by it.
+    const calls = result.calls.filter((call) => {
+      const search = isFailure(outcome) && this.#diskSearches.get(call);
+      if (search) search.failed = result;
+      return !search;
+    });
     const answer = answerOf(outcome);
     const amended = calls.filter((call) => answer && this.#matchAsSent(call, answer));
-    const entry = this.#store(result);
+    const entry = this.#store({ ...result, calls });
     this.#repeats.giveAnswer(calls[0]?.lookup.key, () => {
       for (const call of calls) {
         // A live reader could not know its groups in time to hear of a write.

@@ -57,7 +57,7 @@ export class DerivedCopies {
     const inMemory = cache.peek(own);
     const { disk } = cache;
     if (inMemory || !disk) return void onEnd(inMemory && { entry: inMemory, source: 'memory' });
-    if (!disk.isWorthWaitingFor(priority) && !staysLocal(query)) {
+    if (!disk.maySaveDownload(own) && !staysLocal(query)) {
       // Should there be a copy after all, it can still stand in for a download that fails.
       const keep = (entries: readonly Entry[]): void => void cache.adopt(entries, own);
       disk.reader.read(own.key, { onSlow: () => undefined, onEntries: keep }, priority);

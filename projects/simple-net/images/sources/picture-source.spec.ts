@@ -138,7 +138,7 @@ describe('the source of a picture', () => {
       const [original] = (await storedRecords(app.name)).sort((a, b) => b.bytes - a.bytes);
       await database.delete('records', original.key + original.variant);
     });
-    localStorage.removeItem(`${app.name}:visited`);
+    for (const note of ['visited', 'stored-keys']) localStorage.removeItem(`${app.name}:${note}`);
     app = await app.reload({ skipWarmUp: true });
     spyOn(window, 'fetch').and.callFake(() =>
       app.saved().then(() => Promise.reject(new TypeError())),

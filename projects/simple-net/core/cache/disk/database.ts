@@ -19,7 +19,7 @@ export interface Totals {
   clock: number;
 }
 
-/** They hold `CacheRecord`s, `LedgerLine`s and the `Totals`. docs/stored-format.md describes them. */
+/** They hold `CacheRecord`s, `LedgerLine`s and the `Totals`. docs/reference/stored-format.md describes them. */
 export type StoreName = 'records' | 'ledger' | 'totals';
 
 const DATABASE_VERSION = 1;

@@ -1,11 +1,9 @@
 import { inject } from '@angular/core';
 import { Activity } from '../../base/activity';
 import { Host } from '../../base/host';
-import { readNote, writeNote } from '../../base/local-notes';
 import { CONFIG, cacheSettings } from '../../base/settings';
-import type { Priority } from '../../request/net-request';
-import { isUrgent } from '../../request/priority';
-import { diskKeyOf } from '../cache-query';
+import { StartUp } from '../../base/start-up';
+import { diskKeyOf, type CacheQuery } from '../cache-query';
 import { CacheStore } from './cache-store';
 import { DiskReader } from './disk-reader';
 import { DiskWriter } from './disk-writer';
@@ -14,6 +12,7 @@ import { IndexedDbStore, PRUNED_SHARE } from './indexed-db-store';
 import { survivorOf } from '../invalidation/invalidation';
 import type { InvalidationLog } from '../invalidation/invalidation-log';
 import { toEntry } from './record-format';
+import { StoredKeys } from './stored-keys';
 
 /** A `CacheStore` as it will be once the writes and invalidations under way have reached it. */
 export class DiskTier {
@@ -23,9 +22,14 @@ export class DiskTier {
   readonly #store = inject(CacheStore);
   readonly #activity = inject(Activity);
   readonly #settings = cacheSettings(inject(CONFIG));
+  readonly #startUp = inject(StartUp);
   readonly #log: InvalidationLog;
   readonly #startTime = Date.now();
-  #isBeingCreated = this.#store instanceof IndexedDbStore && noteVisit(this.#settings.name);
+  /** An app's own store may hold anything from the start. */
+  readonly #keys =
+    this.#store instanceof IndexedDbStore
+      ? new StoredKeys(this.#host, this.#settings.name, this.#store)
+      : undefined;
 
   /** Needs an injection context. */
   constructor(log: InvalidationLog, onUsage: (bytes: number) => void) {
@@ -37,19 +41,22 @@ export class DiskTier {
       this.#activity,
       this.#store,
       this.#settings.name,
-      (bytes) => {
-        this.#isBeingCreated = false;
-        onUsage(bytes);
-      },
+      this.#keys,
+      onUsage,
     );
   }
 
   /**
-   * On a first visit the database is empty, and creating it takes as long as a round trip. So an
-   * urgent request does not wait for it, unless there is no network to ask.
+   * Whether a request should wait for the disk, whose answer comes only after the database has
+   * opened and after any render. If not, the disk must still be read: this goes by a hint.
    */
-  isWorthWaitingFor(priority: Priority): boolean {
-    return !this.#isBeingCreated || !isUrgent(priority) || this.#host.isOffline;
+  maySaveDownload({ key, options }: CacheQuery): boolean {
+    if (!this.#keys || this.#host.isOffline || this.writer.unsaved(key).length) return true;
+    const holding = this.#keys.holdingOf(key);
+    if (holding !== 'fallback') return holding === 'usable';
+    // Such a copy answers only by the request's own options or on Back, which a start-up is not.
+    const { mode, ttl, staleWhileRevalidate } = options;
+    return !(mode === 'auto' && !ttl && !staleWhileRevalidate && this.#startUp.isUnderWay);
   }
 
   /** A larger entry would push out all the others, and then be pruned itself. */
@@ -92,12 +99,4 @@ export class DiskTier {
     const entries = [...unsaved, ...saved];
     return () => entries.flatMap((entry) => survivorOf(entry, this.#log.since(epoch)) ?? []);
   }
-}
-
-/** Tells whether this visit is the first. False if `localStorage` is unavailable. */
-function noteVisit(name: string): boolean {
-  const key = `${name}:visited`;
-  if (readNote(key)) return false;
-  writeNote(key, '1');
-  return !!readNote(key);
 }

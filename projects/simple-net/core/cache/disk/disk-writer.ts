@@ -5,10 +5,16 @@ import { diskKeyOf } from '../cache-query';
 import type { CacheStore } from './cache-store';
 import { within } from './deadline';
 import type { Entry } from '../entry';
-import { survivorOf, withUrlsOf, type Invalidation } from '../invalidation/invalidation';
+import {
+  isEverything,
+  survivorOf,
+  withUrlsOf,
+  type Invalidation,
+} from '../invalidation/invalidation';
 import { InvalidationJournal } from '../invalidation/invalidation-journal';
 import { IndexedDbStore } from './indexed-db-store';
 import { hasLargeBlob, toRecord } from './record-format';
+import type { StoredKeys } from './stored-keys';
 
 /** Long enough to let the frame that shows a response go first. */
 const WRITE_DELAY_MS = 20;
@@ -25,6 +31,7 @@ export class DiskWriter {
   readonly #host: Host;
   readonly #activity: Activity;
   readonly #store: CacheStore;
+  readonly #keys: StoredKeys | undefined;
   readonly #onUsage: (bytes: number) => void;
   /** By key, then variant. An entry stays until the store has it, so reads can see it meanwhile. */
   readonly #unsaved = new Map<string, Map<string, Entry>>();
@@ -43,12 +50,14 @@ export class DiskWriter {
     activity: Activity,
     store: CacheStore,
     name: string,
+    keys: StoredKeys | undefined,
     onUsage: (bytes: number) => void,
   ) {
     this.#host = host;
     this.#activity = activity;
     this.#store = store;
     this.#takesBlobs = store instanceof IndexedDbStore;
+    this.#keys = keys;
     this.#onUsage = onUsage;
     this.journal = new InvalidationJournal(name);
     this.flush();
@@ -120,11 +129,14 @@ export class DiskWriter {
       key: diskKeyOf(key),
       variant,
     }));
+    // This mends the note for an entry that it lacked.
+    this.#keys?.note(this.#touched);
     this.#replaced.clear();
     this.#touched.clear();
     try {
       for (const invalidation of invalidations) {
         const { labels, prefixes } = invalidation;
+        if (isEverything(invalidation)) this.#keys?.clear();
         // Marking needs room and a readable record. Where it fails, removing keeps the line moving.
         await call(
           store
@@ -138,6 +150,8 @@ export class DiskWriter {
         await call(store.touch(touched)).catch((error: unknown) =>
           this.#activity.storageFailed(error),
         );
+      if (this.#keys) await call(this.#keys.restore());
+      this.#keys?.note(entries);
       if (entries.length) await call(this.#write(entries));
       this.#onUsage(await call(store.usage()));
     } catch (error) {

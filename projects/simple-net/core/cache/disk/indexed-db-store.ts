@@ -101,6 +101,13 @@ export class IndexedDbStore {
     return (await totalsIn(await this.#database.read('totals'))).bytes;
   }
 
+  /** The key of each record, least recently used first. */
+  async keys(): Promise<string[]> {
+    const ledger = await this.#database.read('ledger');
+    const ids = (await resultOf(ledger.index('used').getAllKeys())) as string[];
+    return ids.map((id) => id.slice(0, id.indexOf('\n') + 1));
+  }
+
   #put(records: readonly CacheRecord[]): Promise<void> {
     return this.#change(async (change) => {
       const { ledger, totals } = change;

@@ -9,7 +9,7 @@ const FORMAT_VERSION = 1;
 /** The same form, for an outdated response. An earlier release would show it, so it must not read it. */
 const OUTDATED_VERSION = 2;
 
-/** The `value` of a record. docs/stored-format.md describes it. */
+/** The `value` of a record. docs/reference/stored-format.md describes it. */
 interface StoredValue extends Answer {
   readonly version: number;
   readonly vary: Entry['vary'];

@@ -3,6 +3,7 @@ import { Clock } from '../../base/clock';
 import { Host } from '../../base/host';
 import { RankHeap } from '../../base/rank-heap';
 import { CONFIG } from '../../base/settings';
+import { StartUp } from '../../base/start-up';
 import { isUrgent, rankOf } from '../../request/priority';
 import { Connections, MULTIPLEXED_CAP } from './connections';
 import { Lane } from './lane';
@@ -18,6 +19,7 @@ export class Scheduler {
   readonly #host = inject(Host);
   readonly #clock = inject(Clock);
   readonly #connections = inject(Connections);
+  readonly #startUp = inject(StartUp);
   readonly #caps = inject(CONFIG).concurrency;
   readonly #link = this.#connections.link;
   readonly #lanes = new Map<string, Lane>();
@@ -27,6 +29,8 @@ export class Scheduler {
   #arrivals = 0;
   #isStopped = false;
   #isDispatchDue = false;
+  /** Until a ticket has had to wait at start-up, none can be overtaken by one that starts early. */
+  #mayStartEarly = true;
 
   constructor() {
     this.#host.onDestroy(() => this.#lanes.forEach((lane) => lane.hold.end()));
@@ -43,7 +47,7 @@ export class Scheduler {
     const ticket: Ticket = { url, origin, priority, start, arrival, rank: 0, state: 'idle' };
     return {
       reserve: () => this.#update(ticket, 'reserved'),
-      queue: () => this.#update(ticket, 'ready'),
+      queue: () => (this.#startsEarly(ticket) ? this.#rush(ticket) : this.#update(ticket, 'ready')),
       rush: () => this.#rush(ticket),
       release: () => this.#update(ticket, 'idle'),
       setPriority: (next) => {
@@ -109,8 +113,26 @@ export class Scheduler {
     this.#lanes.get(ticket.origin)?.pacer.noteBytes(ticket, loaded, performance.now());
   }
 
+  /**
+   * At start-up a request does not wait for the end of the render, or for others to search the disk.
+   * It leaves the last slot free, so a more urgent one of the same tick is still the next to go.
+   */
+  #startsEarly({ origin, priority }: Ticket): boolean {
+    if (!this.#mayStartEarly || priority === 'low' || !this.#startUp.isUnderWay) return false;
+    const { pacer, hold } = this.#laneOf(origin);
+    const free = Math.min(
+      this.#capFor(origin) - pacer.running,
+      (this.#caps?.total ?? Infinity) - this.#running,
+    );
+    return (this.#mayStartEarly = free > 1 && !hold.isActive && !this.#isStopped);
+  }
+
+  #capFor(origin: string): number {
+    return this.#caps?.perOrigin ?? this.#connections.capFor(origin);
+  }
+
   #fits({ origin, priority }: Ticket, lane: Lane): boolean {
-    const cap = this.#caps?.perOrigin ?? this.#connections.capFor(origin);
+    const cap = this.#capFor(origin);
     const keptFree = priority === 'low' && cap > 1 ? 1 : 0;
     return priority === 'immediate' || lane.pacer.running < cap - keptFree;
   }

@@ -14,7 +14,7 @@ export interface SlotRequest {
 export interface Slot {
   /** Takes its place in line, but is not ready to start, as while the disk is searched. */
   reserve(): void;
-  /** Starts when its turn comes, in a later microtask. */
+  /** Starts when its turn comes: in a later microtask, except at the app's start-up. */
   queue(): void;
   /** Starts before returning, whatever the caps, unless sending is stopped. */
   rush(): void;
