@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { startBrowser } from './harness/browser.js';
 import { readDisk, untilDisk } from './harness/disk.js';
-import { send } from './harness/journey.js';
+import { send, until } from './harness/journey.js';
 import { startSite } from './harness/site.js';
 
 const PADDING = 50_000;
@@ -67,7 +67,7 @@ for (const backend of ['fetch', 'xhr']) {
     assert.equal((await send(second, '/api/item', STORED_ONLY)).source, 'disk');
 
     await send(first, '/api/item', { method: 'PUT' });
-    await untilMemoryIsEmpty(second);
+    await until(async () => (await send(second, '/api/item', STORED_ONLY)).error === 'cache-miss');
     assert.deepEqual(await send(second, '/api/item'), {
       body: '/api/item for A after 1',
       source: 'network',
