@@ -5,6 +5,7 @@ export * from 'simple-net/images';
 export * from 'simple-net/lists';
 export * from 'simple-net/ng-module';
 export * from 'simple-net/outbox';
+export * from 'simple-net/prefetch';
 export * from 'simple-net/resources';
 
 export type {

@@ -1,2 +1,3 @@
 export { simpleNetInterceptor } from './interceptor';
 export { withSimpleNet } from './with-simple-net';
+export { endsWithExit } from '../network/wire/last-interceptor';

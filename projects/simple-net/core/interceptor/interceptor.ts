@@ -7,12 +7,14 @@ import {
   type HttpRequest,
 } from '@angular/common/http';
 import { InjectionToken, inject } from '@angular/core';
-import { EMPTY, Observable, defer } from 'rxjs';
+import { EMPTY, NEVER, Observable, defer } from 'rxjs';
+import type { HttpStack } from '../network/http-stack';
 import { endsWithExit } from '../network/wire/last-interceptor';
 import { ATTEMPT, kindOf, type Exit } from '../network/wire/wire';
 import { WireSender } from '../network/wire/wire-sender';
 import type { Entrance } from '../queue/entrance';
 import { Pipeline } from '../queue/pipeline';
+import { HAND_OVER, TAKE_OR_SEND } from '../queue/prefetching';
 import type { Answer } from '../request/answer';
 import { saysTheSame, toHttpError, toHttpResponse, toNetRequest } from './translation';
 
@@ -30,9 +32,9 @@ const ROOT_BACKEND = /* @__PURE__ */ new InjectionToken('RootBackend', {
 export const simpleNetInterceptor: HttpInterceptorFn = /* @__PURE__ */ Object.assign(
   (request: HttpRequest<unknown>, next: HttpHandlerFn): Events => {
     if (request.method === 'JSONP') return next(request);
-    return request.context.has(ATTEMPT)
-      ? letOut(request, exitTo(next))
-      : takeIn(request, exitTo(next));
+    const { context } = request;
+    const stage = context.has(ATTEMPT) ? letOut : context.has(HAND_OVER) ? handOver : takeIn;
+    return stage(request, exitTo(next));
   },
   { isExit: true },
 );
@@ -55,14 +57,40 @@ function letOut(request: HttpRequest<unknown>, exit: Exit): Events {
   const sender = inject(WireSender);
   return defer(() => {
     if (!attempt.mayLeave()) return EMPTY;
-    return exit.ahead === 'interceptors' ? exit.send(request) : sender.sendAndDecode(request, exit);
+    const send = (): Events =>
+      exit.ahead === 'interceptors' ? exit.send(request) : sender.sendAndDecode(request, exit);
+    return request.context.has(TAKE_OR_SEND)
+      ? request.context.get(TAKE_OR_SEND)!(request, send)
+      : send();
   });
+}
+
+/** For a prefetch. The interceptors before this one have done their part, and hear nothing more of it. */
+function handOver(request: HttpRequest<unknown>, exit: Exit): Events {
+  const stack = stackTo(exit);
+  return defer(() => {
+    request.context.get(HAND_OVER)!(toNetRequest(request, exit), { name: 'interceptor', stack });
+    return NEVER;
+  });
+}
+
+/** Sends attempts down the rest of the chain. */
+function stackTo(exit: Exit): HttpStack {
+  const sender = inject(WireSender);
+  return {
+    performRequest: (http) => {
+      const attempt = http.context.get(ATTEMPT);
+      // This is its exit, so the interceptor of a parent's chain has nothing to do.
+      http.context.set(ATTEMPT, null);
+      return sender.send(http, exit, attempt);
+    },
+  };
 }
 
 /** For a call that the app has made with `HttpClient`. */
 function takeIn(request: HttpRequest<unknown>, exit: Exit): Events {
   const pipeline = inject(Pipeline);
-  const sender = inject(WireSender);
+  const stack = stackTo(exit);
   // Angular 22 has an option for each direction.
   const reports = request as { reportUploadProgress?: boolean; reportDownloadProgress?: boolean };
   const wantsUpload = request.reportProgress || reports.reportUploadProgress;
@@ -89,14 +117,7 @@ function takeIn(request: HttpRequest<unknown>, exit: Exit): Events {
         template: request,
         wantsEveryEvent: wantsDownload,
         mayRetry: ({ kind }) => !(mayBeRefused && kind === 'network') && !hasPartialText,
-        stack: {
-          performRequest: (http) => {
-            const attempt = http.context.get(ATTEMPT);
-            // This is its exit, so the interceptor of a parent's chain has nothing to do.
-            http.context.set(ATTEMPT, null);
-            return sender.send(http, exit, attempt);
-          },
-        },
+        stack,
       },
     };
     let isSent = false;

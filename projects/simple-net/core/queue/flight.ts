@@ -16,6 +16,7 @@ import type { Call } from './calls/call';
 import { isAppsOwn } from './entrance';
 import { Hydration } from './hydration';
 import { toHttpRequest } from './outgoing';
+import { Prefetching } from './prefetching';
 import { Users } from './users';
 import type { OrderedWrite } from './writes/write-order';
 import { Writes, type EndWrite } from './writes/writes';
@@ -63,6 +64,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
   readonly #hydration = inject(Hydration);
   readonly #browserCache = inject(BrowserCache);
   readonly #connectivity = inject(Connectivity);
+  readonly #prefetching = inject(Prefetching);
   readonly #appStack = inject(HttpStack);
   readonly #epoch = this.#cache.log.epoch;
   /** Those of its calls, and of the entries that they found. */
@@ -156,7 +158,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
       sentAt: performance.now(),
     };
     this.#firstSentAt ??= this.#latest.sentAt;
-    return {
+    const plan: AttemptPlan = {
       request,
       inZone,
       stack: entrance.transport?.stack ?? this.#appStack,
@@ -169,6 +171,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
       onBytes: () => this.#noteBytes(),
       mayLeave: () => (this.#users.checkBeforeSending(this.#leader), !!this.#leader),
     };
+    return this.#prefetching.divert?.(leader, plan) ?? plan;
   }
 
   requestToRetry(failure: Failure): PreparedRequest | undefined {

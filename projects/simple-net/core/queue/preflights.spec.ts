@@ -19,7 +19,7 @@ function watchModes() {
 describe('reads from another origin', () => {
   removeStorageAfterAll();
 
-  for (const [name, given] of Object.entries({
+  for (const [name, given] of Object.entries<Record<string, string>>({
     'an ETag alone': {},
     'no-cache': control('no-cache'),
     'no-store': control('no-store'),
@@ -57,7 +57,7 @@ describe('reads from another origin', () => {
     expect(routes.map(({ requests }) => requests.length)).toEqual([2, 2, 2]);
   });
 
-  for (const [name, given] of Object.entries({
+  for (const [name, given] of Object.entries<Record<string, string>>({
     'max-age': control('max-age=3600'),
     'stale-while-revalidate': control('max-age=0, stale-while-revalidate=3600'),
     Expires: { expires: new Date(Date.now() + 3_600_000).toUTCString() },

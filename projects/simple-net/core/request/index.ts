@@ -1,5 +1,5 @@
 export { isPassing, isSuccess, isUnanswered, type Answer } from './answer';
-export { copyBody, measureBody } from './body-copy';
+export { copyBody, measureBody, walkBody } from './body-copy';
 export { copyOptions } from './copy-options';
 export { toHeaderMap, toHttpHeaders } from './header-map';
 export { contextKey } from './identity/context-key';

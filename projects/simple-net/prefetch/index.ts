@@ -1,0 +1,1 @@
+export { NetPrefetch } from './net-prefetch';

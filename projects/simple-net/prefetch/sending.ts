@@ -1,0 +1,89 @@
+import { HttpClient } from '@angular/common/http';
+import { inject, runInInjectionContext, type EnvironmentInjector } from '@angular/core';
+import { Observable, of, switchMap } from 'rxjs';
+import {
+  CONFIG,
+  HAND_OVER,
+  HttpCache,
+  Scope,
+  decide,
+  endsWithExit,
+  warnOnce,
+  withSimpleNet,
+  type DiskClient,
+  type Entry,
+  type NetRequest,
+  type PreparedRequest,
+  type Transport,
+} from 'simple-net/core';
+
+/** A prefetch as it enters the pipeline. */
+export interface Outgoing {
+  readonly request: NetRequest;
+  readonly transport?: Transport;
+}
+
+/** Takes a prefetch to the point where it enters the pipeline. Needs an injection context. */
+export class Sending {
+  readonly #config = inject(CONFIG);
+  readonly #cache = inject(HttpCache);
+  readonly #scope = inject(Scope);
+
+  /** Emits at most once, and should then be left: to the app's interceptors, it is a cancelled call. */
+  prepare(request: PreparedRequest, injector: EnvironmentInjector): Observable<Outgoing> {
+    if (runInInjectionContext(injector, endsWithExit)) {
+      return this.#isFreshForQueue(request).pipe(
+        switchMap((isFresh) =>
+          isFresh ? [] : throughInterceptors(request, injector.get(HttpClient)),
+        ),
+      );
+    }
+    if (ngDevMode) {
+      warnOnce(
+        this.#config,
+        'netPrefetch serves only RequestQueue, resources and lists here, and your interceptors see ' +
+          'its failures. For HttpClient too, put simpleNetInterceptor last among the interceptors.',
+      );
+    }
+    return of({ request: { ...request.options } });
+  }
+
+  /** The queue's entries stand apart from HttpClient's, which the prefetch's own call will search. */
+  #isFreshForQueue(request: PreparedRequest): Observable<boolean> {
+    const cache = this.#cache;
+    const user = request.options.scoped === false ? null : this.#scope.current;
+    const { query } = cache.lookupFor(request, user);
+    const isFresh = (entry: Entry | undefined): boolean =>
+      !!entry && decide(entry, query!, Date.now()) === 'fresh';
+    const inMemory = query && cache.peek(query);
+    const { disk } = cache;
+    if (!query || inMemory || !disk?.maySaveDownload(query)) return of(isFresh(inMemory));
+    return new Observable((subscriber) => {
+      const end = (entries: readonly Entry[]): void => {
+        subscriber.next(isFresh(cache.adopt(entries, query)));
+        subscriber.complete();
+      };
+      const client: DiskClient = { onSlow: () => end([]), onEntries: end };
+      const read = disk.reader.read(query.key, client, 'low');
+      return () => read.leave(client);
+    });
+  }
+}
+
+function throughInterceptors(
+  { method, options, params, httpHeaders, body, responseType, isRead, ownCache }: PreparedRequest,
+  http: HttpClient,
+): Observable<Outgoing> {
+  return new Observable((subscriber) => {
+    const { url, withCredentials, credentials, tags, scoped } = options;
+    const query = isRead && method === 'POST' ? true : undefined;
+    const context = withSimpleNet({ cache: ownCache, tags, scoped, query }, options.context);
+    context.set(HAND_OVER, (request, transport) => subscriber.next({ request, transport }));
+    const init = { params, body, responseType, context, withCredentials, credentials };
+    // An interceptor may answer or refuse it by itself.
+    const end = (): void => subscriber.complete();
+    return http
+      .request(method, url, { ...init, headers: httpHeaders, transferCache: false })
+      .subscribe({ error: end, complete: end });
+  });
+}
