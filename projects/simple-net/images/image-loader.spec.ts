@@ -168,6 +168,16 @@ describe('ImageLoader', () => {
       expect((await load(url)).width).toBe(600);
     });
 
+    for (const [kind, padding] of Object.entries({ short: 0, long: 300_000 })) {
+      it(`leaves no object URL of its original behind (a ${kind} file)`, async () => {
+        const file = await pictureFile({ format: 'jpeg', ...LARGE });
+        const { url } = serve({ body: new Blob([file, new Uint8Array(padding)]), headers: CACHED });
+        const live = trackObjectUrls();
+        const { src, width } = await load(url, SMALL);
+        expect([width, [...live]]).toEqual([60, [src]]);
+      });
+    }
+
     it('expires with its original, and is renewed by a 304', async () => {
       const clock = controlClock();
       const body = await pictureFile(LARGE);

@@ -2,7 +2,7 @@ import { HttpRequest, type HttpResponseBase } from '@angular/common/http';
 import { Injectable, inject } from '@angular/core';
 import { BrowserCopies } from '../cache/browser-copies';
 import { browserCopyOf } from '../cache/http/browser-copy';
-import { survivorOf } from '../cache/invalidation/invalidation';
+import { survivorOf, urlLabel } from '../cache/invalidation/invalidation';
 import type { Entry } from '../cache/entry';
 import { HttpCache } from '../cache/http-cache';
 import { validatorsOf } from '../cache/http/validation';
@@ -41,7 +41,7 @@ interface Sending {
 
 /**
  * The browser has a cache of its own, which gives one user's response to the next and outlives
- * invalidation. So it never answers alone, but for a preload. Yet it can revalidate where we cannot:
+ * invalidation. So it never answers alone, but for a preload or a picture's redirect. Yet it can revalidate where we cannot:
  * across origins, which hide validators and make them cost a preflight, and for responses that we may
  * not store.
  *
@@ -82,7 +82,8 @@ export class BrowserCache {
     if (validators || forbidsCopy || !url.startsWith('http'))
       return { mode: 'no-store', validators };
     if (!downloadsAnew && method === 'GET' && this.#takePreload(call)) return {};
-    return this.#throughBrowser(call, downloadsAnew, !!stored && !host.isLocal(stored.answer.url));
+    if (!downloadsAnew && stored && this.#mayFollowRedirect(call, stored)) return {};
+    return this.#throughBrowser(call, downloadsAnew, stored);
   }
 
   /**
@@ -98,19 +99,41 @@ export class BrowserCache {
     return !this.#usedPreloads.has(url) && !!this.#usedPreloads.add(url);
   }
 
-  #throughBrowser(call: Call, downloadsAnew: boolean, wasForeign: boolean): BrowserCachePlan {
+  /** Whether the browser's copies of a stored redirect and of its target are this reader's, and still hold. */
+  #mayFollowRedirect(call: Call, { answer, invalidated }: Entry): boolean {
+    const { options, directives } = call.query!;
+    const hasOwnTerms = options.mode || options.ttl !== undefined || directives.size;
+    if (!call.entrance.cachesRedirects || !answer.redirected || invalidated || hasOwnTerms)
+      return false;
+    const isOwn = (url: string): boolean => this.#copies.stateOf(url, readerOf(call)) === 'own';
+    return isOwn(call.request.url) && isOwn(answer.url);
+  }
+
+  #throughBrowser(call: Call, downloadsAnew: boolean, stored: Entry | undefined): BrowserCachePlan {
     const reader = readerOf(call);
-    const choose = (url: string, mayBeForeign: boolean): Sending => {
+    const { cachesRedirects } = call.entrance;
+    const choose = (url: string, mayBeForeign: boolean, mayHaveToken: boolean): Sending => {
       const isForeign = mayBeForeign || !this.#host.isLocal(url);
-      const mode = this.#modeFor(call, url, reader, isForeign, downloadsAnew);
+      let mode = this.#modeFor(call, url, reader, isForeign, downloadsAnew);
+      // Any picture may turn out to be redirected. What needs a token must not be left for an `<img>`.
+      const mayKeep = cachesRedirects && call.query && call.query.options.persist !== false;
+      if (mode === 'no-store' && mayKeep && (!mayHaveToken || stored?.answer.redirected))
+        mode = 'reload';
       return { url, reader, mode, epoch: this.#log.epoch };
     };
-    let sending = choose(call.request.url, wasForeign || this.#isRewritten);
+    const wasForeign = !!stored && !this.#host.isLocal(stored.answer.url);
+    const mayBeForeign = wasForeign || this.#isRewritten;
+    let sending = choose(
+      call.request.url,
+      mayBeForeign,
+      call.user !== null || hasToken(Object.keys(call.request.headers)),
+    );
     return {
       mode: sending.mode,
       address: (http, wireUrl) => {
-        if (wireUrl === sending.url) return http;
-        sending = choose(wireUrl, false);
+        const isAsAsked = wireUrl === sending.url;
+        if (isAsAsked && !cachesRedirects) return http;
+        sending = choose(wireUrl, isAsAsked && mayBeForeign, hasToken(http.headers.keys()));
         // `clone` cannot unset an option.
         return new HttpRequest(http.method, http.url, http.body, { ...http, cache: sending.mode });
       },
@@ -161,7 +184,7 @@ export class BrowserCache {
 
   /** Notes what the browser now holds. */
   #noteEnd(
-    { request, labels }: Call,
+    { request, labels, entrance }: Call,
     { url, reader, mode, epoch }: Sending,
     outcome: Outcome,
     head: HttpResponseBase | undefined,
@@ -181,14 +204,21 @@ export class BrowserCache {
     if (answer.url !== url) this.#copies.claim(copyName(request.method, answer.url), reader);
     const copy = browserCopyOf(answer, Date.now());
     const left = survivorOf({ labels, invalidated: false }, this.#log.since(epoch));
-    if (answer.redirected || !left || (left.invalidated && copy.hasWeakDate))
+    const keepsRedirect = entrance.cachesRedirects && isSuccess && mode !== 'no-store';
+    if ((answer.redirected && !keepsRedirect) || !left || (left.invalidated && copy.hasWeakDate))
       return this.#copies.forget(name);
+    if (answer.redirected) {
+      const kept = { ...copy, isStored: true, servedUntil: Infinity };
+      for (const hop of [url, answer.url])
+        this.#copies.note(hop, reader, [...labels, urlLabel(hop)], kept);
+      return;
+    }
 
     const isForeign = !this.#host.isLocal(answer.url);
     this.#isRewritten ||= isForeign && this.#host.isLocal(url);
     // Two users' bodies may have the same `Last-Modified`, so a local copy needs an ETag to be
     // revalidated. Another origin hides whether it sent one.
-    const isUseful = isForeign || (copy.isStored && headers['etag']);
+    const isUseful = isForeign || (copy.isStored && headers['etag'] && !entrance.cachesRedirects);
     if (!isUseful || (mode === 'no-store' && request.method === 'GET')) return;
     // Half a body need not have replaced what the browser had, and an error need not either.
     const servedUntil = whole ? copy.servedUntil : Infinity;
@@ -207,6 +237,10 @@ function readerOf({ request, user, query, lookup }: Call): string {
     withCredentials ? 'include' : credentials,
     request.contextKey,
   ]);
+}
+
+function hasToken(headerNames: readonly string[]): boolean {
+  return headerNames.some((name) => /auth|token|key/i.test(name));
 }
 
 /** A HEAD replaces no body, so it must not make the browser's copy count as its reader's. */

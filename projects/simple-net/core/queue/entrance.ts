@@ -27,6 +27,11 @@ export interface Entrance {
   readonly audit?: WireAudit;
   /** The app's `rules` do not apply. */
   readonly ignoresRules?: boolean;
+  /**
+   * As for an `<img>`: what lies behind a redirect is stored, and the browser's cache may follow the
+   * redirect, whose lifetime only it can see.
+   */
+  readonly cachesRedirects?: boolean;
   /** The app is stable without waiting for it. */
   readonly isBackground?: boolean;
 }

@@ -321,7 +321,11 @@ export class Pipeline implements CallOwner, FlightOwner {
 
   #store({ calls, outcome, epoch }: FlightResult): Entry | undefined {
     const answer = answerOf(outcome);
-    const queries = calls.flatMap((call) => call.query ?? []);
+    const queries = calls.flatMap(({ query, entrance }) =>
+      query && answer?.redirected && entrance.cachesRedirects
+        ? { ...query, asksToStore: true }
+        : (query ?? []),
+    );
     const isUnreadable =
       isFailure(outcome) && (outcome.kind === 'parse' || outcome.kind === 'too-large');
     if (!answer || isUnreadable || !queries.length || epoch === undefined) return undefined;

@@ -92,6 +92,8 @@ export class Decoder {
     const image = await open(url, work, attributes);
     if (!image) return undefined;
     onArrival();
+    // A camera's stream would go on arriving.
+    work.add(() => image.removeAttribute('src'));
     if (!isSvgUrl(url)) checkSize(image);
     return decode({ image, bytes: 0 }, work);
   }

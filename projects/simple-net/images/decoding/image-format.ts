@@ -38,3 +38,8 @@ export async function formatOf(body: Blob): Promise<ImageFormat> {
     body.type.startsWith(SVG) || /^(\xef\xbb\xbf)?\s*<(?!html|!doctype html)/i.test(head);
   return { type: isMarkup ? SVG : 'application/octet-stream', isScalable: false };
 }
+
+/** A camera sends one picture after another, in a response that never ends. Only an `<img>` shows it. */
+export function isStream(headers: { get(name: string): string | null } | undefined): boolean {
+  return /^multipart\/x-mixed-replace/i.test(headers?.get('content-type') ?? '');
+}

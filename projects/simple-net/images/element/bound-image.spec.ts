@@ -11,6 +11,7 @@ import {
 } from '../../spec-support/pictures';
 import { never, serve } from '../../spec-support/server';
 import { until } from '../../spec-support/waiting';
+import { Connectivity } from '../../core/network/connectivity';
 import { Host } from '../../core/base/host';
 import { ImageLoader } from '../image-loader';
 
@@ -168,6 +169,33 @@ describe('a picture on screen', () => {
     dispatchEvent(new Event('online'));
     await reaches('loaded');
   });
+
+  it('tries again when a server that was silent answers any request', async () => {
+    // The picture's own timed retry must not be what succeeds.
+    spyOn(Date, 'now').and.returnValue(Date.now());
+    const body = await pictureFile();
+    let isDown = true;
+    const { url } = serve(() => (isDown ? { fault: 'reset' } : { body }));
+    const { reaches } = showList(app, [{ url }]);
+    await reaches('error');
+    expect(app.injector.get(Connectivity).isOnline).toBeFalse();
+    isDown = false;
+    await app.read(serve({ json: 1 }).url);
+    await reaches('loaded');
+  });
+
+  for (const [status, isPassing] of [
+    [408, true],
+    [429, true],
+    [404, false],
+  ] as const) {
+    it(`${isPassing ? 'tries' : 'does not try'} again by itself after a ${status}`, async () => {
+      const after = spyOn(app.injector.get(Host), 'after').and.callThrough();
+      const { failed } = showList(app, [{ url: serve({ status }).url }]);
+      await until(() => failed.length);
+      expect(after.calls.allArgs().some(([ms]) => ms === 10_000)).toBe(isPassing);
+    });
+  }
 
   it('tries again by itself after cancelAll', async () => {
     const after = spyOn(app.injector.get(Host), 'after').and.callThrough();

@@ -1,6 +1,6 @@
 // The life of an element that shows pictures: its states, and every change from one to another.
 // Nothing here touches the DOM. `BoundImage` feeds in the events and carries out the result.
-import type { NetError } from 'simple-net/core';
+import { isPassing, type NetError } from 'simple-net/core';
 import type { Dimensions } from '../decoding/target-size';
 import type { Picture } from '../loading/picture';
 import type { Box } from '../viewport/box-size';
@@ -114,7 +114,7 @@ export function advance(life: Life, event: LifeEvent): Life {
       return { ...show(life, event.picture, event.isHit), task: { phase: 'settled' } };
     case 'failed': {
       const { error } = event;
-      const mayPass = /network|timeout|server/.test(error.kind);
+      const mayPass = isPassing(error);
       const isShown = display.kind === 'error' && isSame(display.error, error);
       // A copy of another size is better than the error image. So is one that is only too small,
       // whatever the error: a signed URL may have expired, and a plain `<img>` would not have asked.

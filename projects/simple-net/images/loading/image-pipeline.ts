@@ -1,6 +1,7 @@
 import { Injectable, effect, inject, untracked } from '@angular/core';
 import {
   Activity,
+  Connectivity,
   Host,
   Scope,
   isEverything,
@@ -57,7 +58,7 @@ export class ImagePipeline {
       user = scope.watch();
       if (user !== former) untracked(() => this.#invalidate(() => true, former !== null));
     });
-    host.listen(window, 'online', () => {
+    inject(Connectivity).reconnections.subscribe(() => {
       this.#failures.clear();
       for (const listener of this.#listeners) listener.onReconnect();
     });

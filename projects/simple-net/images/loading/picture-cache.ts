@@ -1,5 +1,5 @@
 import { Injectable, inject } from '@angular/core';
-import { CONFIG, MIB } from 'simple-net/core';
+import { CONFIG, Clock, MIB } from 'simple-net/core';
 import { isSvgUrl } from '../decoding/decoder';
 import { copyNameOf, scaledSize, type TargetSize } from '../decoding/target-size';
 import type { ImageRequest } from './image-request';
@@ -7,6 +7,8 @@ import type { Picture } from './picture';
 
 /** An SVG counts as at most this many pixels, whatever size it declares. */
 const MAX_SVG_PIXELS = 1_048_576;
+/** How long a picture that may be a stream is kept for nobody. */
+const UNUSED_STREAM_MS = 5000;
 
 /** Whoever uses a picture. */
 export interface Holder {
@@ -19,6 +21,7 @@ export interface Holder {
 /** Decoded pictures, least recently used first, within a budget that only those in use may exceed. */
 @Injectable({ providedIn: 'root' })
 export class PictureCache {
+  readonly #clock = inject(Clock);
   readonly #budgetBytes = inject(CONFIG).images?.memoryBytes ?? 64 * MIB;
   /** All that have an object URL. */
   readonly #live = new Map<Picture, { bytes: number; holders: Set<Holder> }>();
@@ -65,6 +68,8 @@ export class PictureCache {
     this.#live.delete(picture);
     this.#live.set(picture, use);
     if (!this.all(picture.key).includes(picture)) this.#unlist(picture);
+    else if (picture.mayStream && !use.holders.size)
+      this.#clock.later(UNUSED_STREAM_MS, () => use.holders.size || this.#unlist(picture));
   }
 
   /** Makes some pictures unavailable to new loads. Each goes when its last holder lets go. */

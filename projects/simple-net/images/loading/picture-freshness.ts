@@ -33,10 +33,11 @@ export function pictureFreshness(
   if (!query || !(entry || keepingOf(answer, freshness, { ...query, asksToStore: true })))
     return undefined;
   const { directives, lifetimeMs } = freshness;
+  const invalidated = !!entry?.invalidated;
   // The answer is kept without its body, which for a scaled picture is the large original.
   return lifetimeMs || headers['expires'] || directives.has('max-age') || directives.has('no-cache')
-    ? { answer: { status, responseTime }, freshness, invalidated: !!entry?.invalidated }
-    : unstatedFreshness();
+    ? { answer: { status, responseTime }, freshness, invalidated }
+    : { ...unstatedFreshness(), invalidated };
 }
 
 /** `leastLifetimeMs` overrules a shorter lifetime in the response, but not the request's options. */

@@ -29,6 +29,8 @@ export interface SourceResult extends Decoded, Pick<LoadedImage, 'source'> {
   readonly labels: readonly string[];
   /** Missing if the picture may not be used again. */
   readonly stored: Stored | undefined;
+  /** It may be a camera's stream, which holds a connection for as long as it is kept. */
+  readonly mayStream?: boolean;
 }
 
 /** A decoded picture in memory. */

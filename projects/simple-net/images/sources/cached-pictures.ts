@@ -1,7 +1,8 @@
 import { Injectable, inject } from '@angular/core';
-import { EMPTY, Observable, catchError, concatMap, defer, map, throwError } from 'rxjs';
+import { Observable, catchError, concatMap, defer, map, throwError } from 'rxjs';
 import {
   Scope,
+  isUnanswered,
   type CacheQuery,
   type Entry,
   type NetError,
@@ -40,19 +41,17 @@ export class CachedPictures {
     const { request, target } = wanted;
     const query = this.#view.queryFor(request, request.scope, route);
     const routed = { wanted, route, mayRetry, query };
-    if (!query || !target) return this.#fromOriginal(routed);
+    if (!query) return this.#fromOriginal(routed);
 
     const original = defer(() => this.#fromOriginal(routed)).pipe(
-      // With no connection, a stale copy may stand in although its original has been evicted.
       catchError((error: NetError) => {
-        const entry = this.#copies.standIn(query, copyNameOf(target), error.kind);
         const failure = throwError(() => error);
-        return entry ? this.#fromCopy({ entry, source: 'memory' }, routed, failure) : failure;
+        return isUnanswered(error) ? this.#standIn(routed, failure) : failure;
       }),
     );
-    return this.#findCopy(wanted, query).pipe(
+    if (!target) return original;
+    return this.#find(routed, copyNameOf(target)).pipe(
       concatMap((copy) => {
-        if (request.scope !== null && request.scope !== this.#scope.current) return EMPTY;
         if (!copy || !this.#copies.isUsable(copy, query)) return original;
         const fromCopy = this.#fromCopy(copy, routed, original);
         if (isComplete(copy.entry, wanted)) return fromCopy;
@@ -62,13 +61,27 @@ export class CachedPictures {
     );
   }
 
-  #findCopy(
-    { target, priority }: SourceRequest,
-    query: CacheQuery,
-  ): Observable<FoundCopy | undefined> {
+  /** The stored copy of that size, whose original may have been evicted, or else the original. */
+  #standIn(routed: Routed, failure: Observable<never>): PictureOrBlocked {
+    const mayStandIn = (found: FoundCopy | undefined): found is FoundCopy =>
+      !!found && this.#copies.mayStandIn(found, routed.query!);
+    const original = this.#find(routed, '').pipe(
+      concatMap((found) => (mayStandIn(found) ? this.#fromOriginal(cacheOnly(routed)) : failure)),
+      catchError(() => failure),
+    );
+    const name = copyNameOf(routed.wanted.target);
+    if (!name) return original;
+    return this.#find(routed, name).pipe(
+      concatMap((copy) => (mayStandIn(copy) ? this.#fromCopy(copy, routed, original) : original)),
+    );
+  }
+
+  /** Completes with no value if the user has changed meanwhile. */
+  #find({ wanted, query }: Routed, name: string): Observable<FoundCopy | undefined> {
+    const { request, priority } = wanted;
     return new Observable((subscriber) => {
-      const search = this.#copies.find(query, copyNameOf(target), priority.value, (copy) => {
-        subscriber.next(copy);
+      const search = this.#copies.find(query!, name, priority.value, (copy) => {
+        if (request.scope === null || request.scope === this.#scope.current) subscriber.next(copy);
         subscriber.complete();
       });
       subscriber.add(priority.subscribe((next) => search?.setPriority(next)));

@@ -3,14 +3,13 @@ import {
   Activity,
   HttpCache,
   decide,
+  isSuccess,
   maskUrl,
-  mayStandIn,
   staysLocal,
   type CacheQuery,
   type CallHandle,
   type DiskClient,
   type Entry,
-  type NetErrorKind,
   type NetResponse,
   type PreparedRequest,
   type Priority,
@@ -44,7 +43,8 @@ export class DerivedCopies {
 
   /**
    * Looks for a copy of any age, in memory and then on disk. `onEnd` is called once, and before this
-   * returns unless the disk has to be read. A disk that is slow to answer counts as a miss.
+   * returns unless the disk has to be read. A disk that is slow to answer counts as a miss. The empty
+   * name finds the original.
    */
   find(
     query: CacheQuery,
@@ -86,13 +86,13 @@ export class DerivedCopies {
     return verdict === 'fresh' || verdict === 'stale';
   }
 
-  /** The copy that may be used although asking for its original has failed, if there is one. */
-  standIn(query: CacheQuery, name: string, kind: NetErrorKind): Entry | undefined {
-    const entry = this.#cache.peek(copyQuery(query, name));
-    const isUnanswered = kind === 'network' || kind === 'timeout';
-    return entry && isUnanswered && mayStandIn(entry, query, { kind, reason: '' }, Date.now())
-      ? entry
-      : undefined;
+  /**
+   * Whether a copy, or an original, may be shown because the server has given no answer. Its lifetime
+   * does not matter: a picture that may have changed is better than the error image.
+   */
+  mayStandIn({ entry }: FoundCopy, { options }: CacheQuery): boolean {
+    const isForbidden = options.mode === 'reload' || options.staleIfError === 0;
+    return !isForbidden && !entry.isOutdated && isSuccess(entry.answer.status);
   }
 
   /** The stale copy, if it was made from the very original that `response` takes from the cache. */
@@ -103,7 +103,9 @@ export class DerivedCopies {
   ): Entry | undefined {
     const entry = this.#cache.peek(copyQuery(query, name));
     // Another origin may hide its ETag. A date proves as much only if the server has just gone by it.
-    const header = source === 'revalidated' && !headers.has('etag') ? 'last-modified' : 'etag';
+    // After a write it proves nothing, since both versions may be of the same second.
+    const goesByDate = source === 'revalidated' && !headers.has('etag') && !entry?.isOutdated;
+    const header = goesByDate ? 'last-modified' : 'etag';
     const validator = entry?.answer.headers[header];
     return source !== 'network' && validator && validator === headers.get(header)
       ? entry

@@ -6,6 +6,7 @@ import {
   HttpBackendStack,
   HttpStack,
   MIB,
+  NetError,
   Pipeline,
   isSuccess,
   resolveUrl,
@@ -13,11 +14,11 @@ import {
   type Answer,
   type Transport,
   type Entry,
-  type NetError,
   type NetRequest,
   type NetResponse,
   type Receiver,
 } from 'simple-net/core';
+import { isStream } from '../decoding/image-format';
 import type { ImageRequest } from '../loading/image-request';
 import type { SourceRequest } from '../loading/picture';
 import { Origins } from './origins';
@@ -67,8 +68,13 @@ export class Downloads {
       };
       const receiver: Receiver<T> = {
         event: (event) => {
-          if (event.type === HttpEventType.ResponseHeader) this.#noteAnswer(request, event.status);
           if (event.type !== HttpEventType.Sent) wanted.onProgress();
+          if (event.type !== HttpEventType.ResponseHeader) return;
+          const { status, headers } = event;
+          this.#noteAnswer(request, status);
+          if (!isStream(headers)) return;
+          const details = { url: request.url, attempts: 1, status, headers };
+          subscriber.error(new NetError('parse', 'only a plain <img> can show a stream', details));
         },
         next: (response, answer, entry) => {
           this.#origins.noteDownload(request.origin);
@@ -83,6 +89,7 @@ export class Downloads {
       const entrance = {
         transport: { ...this.#transport(request, route, offersAvif), mayRetry },
         ignoresRules: true,
+        cachesRedirects: true,
         isBackground: true,
       };
       const call = this.#pipeline.start(options, receiver, entrance);

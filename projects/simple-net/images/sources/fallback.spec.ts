@@ -9,6 +9,7 @@ const LOST: FailedDownload = {
   wasDiverted: false,
   hasOriginWorked: false,
   isOffline: false,
+  isStream: false,
 };
 
 const after = (changes: Partial<FailedDownload>) => fallbackAfter({ ...LOST, ...changes });
@@ -28,6 +29,16 @@ describe('the fallback', () => {
       expect(after({ origin, kind: 'client', status: 404 })).toBeUndefined();
       expect(after({ origin, kind: 'server', status: 500 })).toBeUndefined();
     }
+  });
+
+  it("does not turn a user's folder away from the API over any passing failure", () => {
+    const folderAfter = (kind: FailedDownload['kind'], status?: number) =>
+      after({ hasUser: true, wasDiverted: true, kind, status })?.appliesTo;
+    expect([folderAfter('client', 429), folderAfter('client', 408)]).toEqual([
+      undefined,
+      undefined,
+    ]);
+    expect(folderAfter('client', 404)).toBe('folder');
   });
 
   it('sends cookies only in place of a download that had no credentials of its own', () => {

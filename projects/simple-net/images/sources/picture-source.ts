@@ -5,6 +5,7 @@ import {
   concatMap,
   defer,
   filter,
+  map,
   of,
   takeUntil,
   tap,
@@ -14,6 +15,7 @@ import {
 import { Host, PAGE, type NetError } from 'simple-net/core';
 import { PipelineView } from './pipeline-view';
 import { Decoder } from '../decoding/decoder';
+import { isStream } from '../decoding/image-format';
 import { isInline, type ImageRequest } from '../loading/image-request';
 import type { SourceResult, SourceRequest } from '../loading/picture';
 import { CachedPictures } from './cached-pictures';
@@ -80,10 +82,12 @@ export class PictureSource {
   #download(wanted: SourceRequest, route: Route): Observable<SourceResult> {
     const { request } = wanted;
     // A refusal by CORS or the page's policy looks like a lost connection, and no retry gets past it.
+    // Offline, a stored picture need not wait for retries, and the others load on reconnection.
     const mayRetry = (): boolean =>
       !this.#hasFallbacks ||
       (this.#origins.accessTo(request.origin) === 'readable' &&
-        !this.#blocked.isBlocked(request.url));
+        !this.#blocked.isBlocked(request.url) &&
+        !this.#host.isOffline);
     return this.#cached
       .load(wanted, route, mayRetry)
       .pipe(concatMap((result) => (result ? of(result) : this.#plain.load(wanted))));
@@ -118,6 +122,8 @@ export class PictureSource {
     switch (load) {
       case 'plain':
         return plain.pipe(learn(this.#plainFolders));
+      case 'stream':
+        return plain.pipe(map((result) => ({ ...result, stored: undefined })));
       case 'plain-if-blocked':
         return plainIfBlocked;
       case 'as-written':
@@ -140,6 +146,7 @@ export class PictureSource {
       wasDiverted: this.#downloads.wasDiverted(error),
       hasOriginWorked: this.#origins.hasWorked(origin),
       isOffline: this.#host.isOffline,
+      isStream: isStream(error.headers),
     };
   }
 

@@ -15,6 +15,8 @@ import { isInline } from '../loading/image-request';
 import type { SourceResult, SourceRequest } from '../loading/picture';
 import { unstatedFreshness } from '../loading/picture-freshness';
 
+const STILL_FILE = /\.(jpe?g|png|webp|avif|gif|svg)(\?|$)/i;
+
 /** Leaves a picture's loading to the browser, as a plain `<img>` does, but in a slot of the queue. */
 @Injectable({ providedIn: 'root' })
 export class PlainLoads {
@@ -37,7 +39,9 @@ export class PlainLoads {
             // The app may revoke its own object URL, and that is no business of the cache.
             const isReusable = options.cache !== false && !url.startsWith('blob:');
             const stored = isReusable ? unstatedFreshness() : undefined;
-            subscriber.next({ ...decoded, source: 'network', labels, stored });
+            // Nothing that a script can see tells a still picture from a stream.
+            const mayStream = !isInline(url) && !STILL_FILE.test(url);
+            subscriber.next({ ...decoded, source: 'network', labels, stored, mayStream });
             subscriber.complete();
           },
           (error) => fail(error instanceof TooLarge ? 'too-large' : 'parse', messageOf(error)),

@@ -69,6 +69,20 @@ describe('images and the view', () => {
     expect(askedOf(route)).toEqual([100, 101, 102, 103, 104]);
   });
 
+  // A frame has no margin of its own, so e2e/images.test.js does the same for a page.
+  it('looks no more than 2500 px ahead in a scroller, however slow the pictures are', async () => {
+    const time = stopTime();
+    const body = await pictureFile();
+    const route = serve(() => (time.advance(6000), { body }));
+    const rows = [0, 2600, 2800].map((top, index) => ({
+      url: `${route.url}/${index}`,
+      style: `position: absolute; top: ${top}px; width: 60px; height: 50px`,
+    }));
+    await showList(app, rows).reaches('loaded', 1);
+    await severalFrames();
+    expect(askedOf(route)).toEqual([0, 1]);
+  });
+
   it('does not load a hidden image until it shows', async () => {
     const { url, requests } = await servePicture();
     const { render, reaches } = showList(app, [{ url, style: 'display: none' }]);
