@@ -149,6 +149,13 @@ describe('Outbox.add', () => {
     expect(await tab.stored()).toEqual([]);
   });
 
+  it('rejects if it gets no key from idempotencyHeaders', async () => {
+    for (const idempotencyHeaders of [() => JSON.parse('{'), () => ({ 'a key': '1' })]) {
+      tab = await openTab({ outbox: { idempotencyHeaders } });
+      expect(await refusalOf({})).toMatch(/^invalid.*idempotencyHeaders failed: \w/);
+    }
+  });
+
   it('rejects on a full disk, keeps the write that it would have replaced, and works again later', async () => {
     const route = serve(never);
     const id = await tab.post(route.url, 1, { replaces: 'slot' });

@@ -324,6 +324,62 @@ describe('the outbox, sending', () => {
     });
   }
 
+  it('does not tell the next user of a write that was accepted for the former one', async () => {
+    const sent = record(tab.outbox.sent);
+    const { delete: remove } = IDBObjectStore.prototype;
+    spyOn(IDBObjectStore.prototype, 'delete').and.callFake(function (this: IDBObjectStore, key) {
+      if (this.name === 'writes') tab.user.set('bob');
+      return remove.call(this, key);
+    });
+    await tab.post(serve({ json: 'private' }).url);
+    await until(async () => !(await tab.stored()).length);
+    await tab.caughtUp();
+    expect(sent.values).toEqual([]);
+  });
+
+  it('keeps the order through a reload, whatever has been removed or rewritten', async () => {
+    const route = replying({ json: { id: 7 } }, never());
+    const id = crypto.randomUUID();
+    tab.queue.stop();
+    await tab.post(route.url, 'a', { creates: { id } });
+    await tab.post(`${route.url}/${id}`, 'b');
+    const gone = await tab.post(route.url, 'gone');
+    for (const text of 'cd') await tab.post(route.url, text);
+    await tab.outbox.discard(gone);
+    tab.queue.start();
+    await until(() => route.requests.length === 2);
+    await tab.post(route.url, 'e');
+    const stored = (await tab.stored()).sort((a, b) => a.position - b.position);
+    expect(stored.map(({ position, body }) => position + body.text)).toEqual([
+      '2b',
+      '4c',
+      '5d',
+      '6e',
+    ]);
+    tab.close();
+    await openTab({ beside: tab });
+    await until(() => route.requests.length === 6);
+    expect(textsOf(route)).toEqual([...'abbcde']);
+  });
+
+  for (const [what, outbox] of Object.entries({
+    none: {},
+    others: { idempotencyHeaders: () => ({ 'Idempotency-Key': 'other' }) },
+  })) {
+    it(`keeps a write's key when the app's next release has ${what}`, async () => {
+      const route = replying(LOST_ANSWER, { status: 409 });
+      const id = await tab.post(route.url);
+      await tab.tried();
+      tab.close();
+      tab = await openTab({ beside: tab, hasKeys: false, outbox });
+      await tab.tried(2);
+      expect([route.requests.map(keyOf), tab.states()]).toEqual([
+        Array(2).fill(`"${id}"`),
+        ['waiting'],
+      ]);
+    });
+  }
+
   it('notices a change of user at the next request where scope reads no signal', async () => {
     let user = 'ann';
     tab = await openTab({ config: { scope: () => user } });

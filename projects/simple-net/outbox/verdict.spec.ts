@@ -69,6 +69,22 @@ describe('what becomes of a write in the outbox', () => {
     expect(waitsAfter(answered(504), ...conflicts).at(-1)).toBe(8000);
   });
 
+  it('leaves a write in doubt after a 5xx or no answer, and from then on', () => {
+    const doubtAfter = (failure: WriteFailure, before = UNTRIED) =>
+      retryStateAfter(failure, before, 0.5).inDoubt;
+    expect([429, 499, 500, 503].map((status) => doubtAfter(answered(status)))).toEqual([
+      false,
+      false,
+      true,
+      true,
+    ]);
+    expect([doubtAfter(UNANSWERED), doubtAfter({ ...UNANSWERED, wasOffline: true })]).toEqual([
+      true,
+      false,
+    ]);
+    expect(doubtAfter(answered(429), { ...UNTRIED, inDoubt: true })).toBeTrue();
+  });
+
   it('gives a key its time however quickly the attempts follow each other', () => {
     const hurried = times(5, answered(409)).reduce(
       (before, failure) => retryStateAfter(failure, before, 0.5),

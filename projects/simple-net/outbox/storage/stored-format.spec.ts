@@ -1,10 +1,10 @@
 // Writes that an earlier release has stored must still go out. Add to these records; never change them.
 import { openDB } from 'idb';
 import { uniqueCacheName } from '../../spec-support/app';
-import { keyOf, openTab } from '../../spec-support/outbox';
-import { never, serve } from '../../spec-support/server';
+import { keyOf, openTab, replying } from '../../spec-support/outbox';
+import { never, serve, type Reply } from '../../spec-support/server';
 import { removeStorageAfterAll, withDatabase } from '../../spec-support/storage';
-import { until } from '../../spec-support/waiting';
+import { gate, until } from '../../spec-support/waiting';
 
 const TABLES = ['log', 'setbacks', 'turns', 'writes'];
 const bytes = (text: string) => new TextEncoder().encode(text).buffer;
@@ -80,6 +80,63 @@ describe("the outbox's stored format, version 1", () => {
       expect<unknown>(await database.getAllKeys('turns')).toEqual(['ann']);
       expect<unknown>(await database.getAllKeys('setbacks')).toEqual([id]);
     });
+  });
+
+  it('hides a create and its dependants from the first release, and holds its tabs back meanwhile', async () => {
+    const answer = gate<Reply>();
+    const route = replying({ status: 401, json: {} }, answer.opened, { status: 401, json: {} });
+    const tab = await openTab();
+    const id = crypto.randomUUID();
+    const stored = async () =>
+      (await tab.stored())
+        .sort((a, b) => a.position - b.position)
+        .map(({ user, url, creates, dependsOn }) => [
+          user,
+          url.slice(route.url.length),
+          creates,
+          dependsOn,
+        ]);
+    const isHeld = async () =>
+      (await navigator.locks.query()).held!.some(
+        ({ name }) => name === `${tab.name}:outbox:reserved for ann`,
+      );
+    const RESERVED = [{ id: 'reserved for ann', writeId: '' }];
+
+    const first = await tab.post(route.url);
+    await tab.tried();
+    expect([await tab.stored('turns'), await isHeld()]).toEqual([[], false]);
+    const request = spyOn(navigator.locks, 'request').and.callThrough();
+    const adding = tab.post(route.url, 1, { creates: { id } });
+    expect(request).toHaveBeenCalledTimes(1);
+    await adding;
+    expect([await tab.stored('turns'), await isHeld()]).toEqual([RESERVED, true]);
+    await tab.post(`${route.url}/${id}`);
+    await tab.outbox.discard(first);
+    await tab.post(`${route.url}/other`);
+    expect(await stored()).toEqual([
+      [['ann'], '', { id, field: 'id' }, undefined],
+      [['ann'], `/${id}`, undefined, [id]],
+      ['ann', '/other', undefined, undefined],
+    ]);
+
+    const put = spyOn(IDBObjectStore.prototype, 'put').and.callThrough();
+    await until(() => route.requests.length === 2);
+    put.calls.reset();
+    answer.open({ json: { id: 7 } });
+    await tab.tried();
+    expect(put.calls.allArgs().find(([, key]) => key === 'ann')![0]).toEqual(RESERVED[0]);
+    expect((await stored())[0]).toEqual([['ann'], '/7', undefined, []]);
+    expect(
+      await withDatabase(`${tab.name}:outbox`, (database) => database.get('setbacks', `id ${id}`)),
+    ).toEqual({
+      id: 7,
+      field: 'id',
+      assignedAt: jasmine.any(Number),
+    });
+    expect([await tab.stored('turns'), await isHeld()]).toEqual([RESERVED, true]);
+    tab.outbox.resume();
+    await tab.drained();
+    await until(async () => !(await isHeld()));
   });
 
   it('is read and sent', async () => {

@@ -44,6 +44,18 @@ for (const backend of BACKENDS) {
       expect(await summary(app, url)).toBe('1 from memory');
     });
 
+    for (const path of ['/_capacitor_http_interceptor_?u=', '/_capacitor_https_interceptor_/']) {
+      it(`does not take Capacitor's proxy at ${path} for a redirect`, async () => {
+        const { url } = serveCounter(control('max-age=600'));
+        const proxy = `capacitor://localhost${path}${encodeURIComponent(location.origin + url)}`;
+        spyOnProperty(XMLHttpRequest.prototype, 'responseURL').and.returnValue(proxy);
+        spyOnProperty(Response.prototype, 'url').and.returnValue(proxy);
+        const app = await start();
+        expect((await app.read(url)).url).toBe(location.origin + url);
+        expect(await summary(app, url)).toBe('1 from memory');
+      });
+    }
+
     it('still knows a real redirect', async () => {
       const app = await start();
       const { url } = serve(({ path }, count) =>
