@@ -84,7 +84,7 @@ export function resume(replica: Replica, user: string): Change[] {
   return replica.storedFor(user).flatMap(endWait);
 }
 
-/** The same, but for a `Retry-After`: the very answer that gave it may count as a reconnection. */
+/** The same, but for a `Retry-After`: a link that comes and goes does not make the server ready. */
 export function reconnect(replica: Replica, user: string): Change[] {
   return replica
     .storedFor(user)

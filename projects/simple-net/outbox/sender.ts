@@ -5,6 +5,7 @@ import {
   Subscription,
   defaultIfEmpty,
   filter,
+  finalize,
   from,
   map,
   merge,
@@ -56,6 +57,8 @@ export class Sender {
   #cancelRecovery: (() => void) | undefined;
   /** Something has happened since the attempt began that may let the next one succeed. */
   #isWoken = false;
+  /** An answer is being stored. If it was the first in a while, it counts as a reconnection too. */
+  #isStoringAnswer = false;
   #isStandingIn = false;
 
   constructor() {
@@ -65,7 +68,9 @@ export class Sender {
       this.wake(() => decide(this.#replica, this.#signedIn.current));
     this.#changes.subscribe(() => this.#review());
     this.#signedIn.changes.subscribe(wakeWith(resume));
-    inject(Connectivity).reconnections.subscribe(wakeWith(reconnect));
+    inject(Connectivity)
+      .reconnections.pipe(filter(() => !this.#isStoringAnswer))
+      .subscribe(wakeWith(reconnect));
     this.#host.onDestroy(() => {
       this.#cancelRecovery?.();
       this.#current?.work.unsubscribe();
@@ -189,7 +194,9 @@ export class Sender {
     if (response) this.#replica.noteResponse(id, response.body);
     const decide = (): Change[] =>
       endTurn(this.#replica, user, turn, this.#endingOf(write, outcome));
+    this.#isStoringAnswer = !!outcome && 'answer' in outcome && !!outcome.answer;
     return this.#store.transact(decide).pipe(
+      finalize(() => (this.#isStoringAnswer = false)),
       map(() => {
         if (!response || this.#signedIn.current !== user || !this.sent.observed) return;
         const accepted = this.#replica.viewOnceAccepted(write, response.body);
@@ -206,7 +213,8 @@ export class Sender {
     // What was refused while its user was signing out says nothing about the write.
     if (!outcome || this.#signedIn.current !== head.user) return 'interrupted';
     const after = retryStateAfter(outcome, retryState, Math.random());
-    const goesOn = this.#isWoken && after.wait !== 'failed' && !after.isRetryAfter;
+    const goesOn =
+      this.#isWoken && (after.wait === 'paused' || (!outcome.answer && after.wait !== 'failed'));
     return goesOn ? { ...after, wait: 0 } : after;
   }
 

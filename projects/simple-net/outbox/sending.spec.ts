@@ -76,7 +76,7 @@ describe('the outbox, sending', () => {
       for (const [at, delayMs] of [1000, 1000, 2000, 4000].entries()) {
         await tab.tried(at + 1);
         await until(() => tab.clock.waits().length);
-        expect(tab.clock.waits()[0] / delayMs).toBeCloseTo(1, 0);
+        expect(tab.clock.waits().at(-1)! / delayMs).toBeCloseTo(1, 0);
         await tab.ref.whenStable();
         tab.clock.advance(1.2 * delayMs);
       }

@@ -3,7 +3,7 @@ import { Connectivity } from '../core/network/connectivity';
 import { PendingWrites } from '../optimistic/pending-writes';
 import { provideOutbox } from '../src/public-api';
 import { LOST_ANSWER, OK, openTab, replying, textsOf, type Tab } from '../spec-support/outbox';
-import type { Reply } from '../spec-support/server';
+import { serve, type Reply } from '../spec-support/server';
 import { removeStorageAfterAll } from '../spec-support/storage';
 import { gate, until } from '../spec-support/waiting';
 import { takeTurn } from './decisions';
@@ -51,6 +51,24 @@ describe("the outbox's pauses and delays", () => {
     await tab.tried();
     tab.injector.get(Connectivity).noteSilence(location.origin, Infinity);
     await tab.read(replying().url);
+    await tab.drained();
+    expect(route.requests.length).toBe(2);
+  });
+
+  it('do not end for the reconnection that their own answer is', async () => {
+    tab.injector.get(Connectivity).noteSilence(location.origin, Infinity);
+    const route = replying({ status: 503 });
+    await tab.post(route.url);
+    await tab.tried();
+    await tab.caughtUp();
+    expect([tab.queue.online(), (await tab.stored('setbacks'))[0].wait > 0]).toEqual([true, true]);
+  });
+
+  it('do not begin for a 401 to an attempt during which the session was renewed', async () => {
+    const route = serve((_, count) =>
+      count === 1 ? (tab.outbox.resume(), { status: 401, json: {} }) : OK,
+    );
+    await tab.post(route.url);
     await tab.drained();
     expect(route.requests.length).toBe(2);
   });
