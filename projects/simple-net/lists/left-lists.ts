@@ -6,17 +6,18 @@ import {
   isEverything,
   type PreparedRequest,
 } from 'simple-net/core';
-import type { Original } from 'simple-net/readers';
-import type { Page } from './page';
-import type { Step } from './step';
+import type { RawResponse } from 'simple-net/readers';
+import type { PageLink } from './page-link';
+import type { Shown } from './row-matching';
 
 const MAX_LISTS = 20;
 const MAX_BYTES = 16_777_216;
 /** Roughly what a page takes beside its body. */
 const PAGE_OVERHEAD_BYTES = 1024;
 
-export interface LeftPage extends Original {
-  readonly step: Step;
+export interface LeftPage extends RawResponse {
+  readonly link: PageLink;
+  readonly overlap: number;
   readonly request: PreparedRequest;
 }
 
@@ -24,11 +25,12 @@ interface LeftList {
   readonly user: string | null;
   readonly pages: readonly LeftPage[];
   readonly bytes: number;
+  readonly isTorn: boolean;
 }
 
 /**
  * The pages of the lists that were left last. The cache alone could not bring a list back: a write
- * made on a detail page removes the list's entries just before the user returns to it.
+ * made on a detail page outdates the list's entries just before the user returns to it.
  */
 @Injectable({ providedIn: 'root' })
 export class LeftLists {
@@ -42,13 +44,13 @@ export class LeftLists {
   }
 
   /** Keeps as many of the first pages as may be kept, and fit. */
-  keep(key: string, user: string | null, shown: readonly Page<unknown>[]): void {
+  keep(key: string, user: string | null, shown: Shown<unknown>): void {
     const pages: LeftPage[] = [];
     let bytes = 0;
-    for (const { step, request, result } of shown) {
-      // Not the result, which the app may have changed, but what it was made from.
-      const { answer, entry, epoch } = result;
-      const page = { step, request, answer, entry, epoch };
+    for (const { link, overlap, request, parsed } of shown.pages) {
+      // Not the parsed body, which the app may have changed, but what it was made from.
+      const { answer, entry, epoch } = parsed;
+      const page = { link, overlap, request, answer, entry, epoch };
       const pageBytes = page.answer.bytes + PAGE_OVERHEAD_BYTES;
       if (bytes + pageBytes > MAX_BYTES || !this.#mayKeep(page, user)) break;
       pages.push(page);
@@ -56,7 +58,7 @@ export class LeftLists {
     }
     this.#lists.delete(key);
     if (!pages.length) return;
-    this.#lists.set(key, { user, pages, bytes });
+    this.#lists.set(key, { user, pages, bytes, isTorn: shown.isTorn });
 
     let total = [...this.#lists.values()].reduce((sum, list) => sum + list.bytes, 0);
     for (const [oldest, list] of this.#lists) {
@@ -66,10 +68,10 @@ export class LeftLists {
     }
   }
 
-  recall(key: string, user: string | null): readonly LeftPage[] {
+  recall(key: string, user: string | null): LeftList | undefined {
     const list = this.#lists.get(key);
     const isShared = list?.pages.every(({ request }) => request.options.scoped === false);
-    return list && (list.user === user || isShared) ? list.pages : [];
+    return list && (list.user === user || isShared) ? list : undefined;
   }
 
   #mayKeep({ request, answer, entry }: LeftPage, user: string | null): boolean {

@@ -1,20 +1,14 @@
 import { HttpRequest } from '@angular/common/http';
 import type { Injector } from '@angular/core';
-import {
-  isPassing,
-  isEqual,
-  type CallHandle,
-  type Entrance,
-  type NetError,
-  type NetRequest,
-  type Receiver,
-} from 'simple-net/core';
-import { Load, Read, isStored, type LoadState, type Reason } from 'simple-net/readers';
-import { LeftLists } from './left-lists';
-import type { Page, Paging } from './page';
-import { PageRead } from './page-read';
+import type { CallHandle, Entrance, NetError, NetRequest, Receiver } from 'simple-net/core';
+import { PendingWrites } from 'simple-net/optimistic';
+import { Load, type Fetcher, type LoadState, type Reason } from 'simple-net/readers';
+import { LeftLists, type LeftPage } from './left-lists';
+import { decide, linkAfter, type Action, type Progress } from './list-decision';
+import type { Paging } from './page';
+import { PageFetcher } from './page-fetcher';
+import { FIRST_LINK, type PageLink } from './page-link';
 import { Rows } from './rows';
-import { FIRST_STEP, requestFor, type Step } from './step';
 
 export interface ListState<Item> extends LoadState<readonly Item[]> {
   readonly hasMore?: boolean;
@@ -22,63 +16,71 @@ export interface ListState<Item> extends LoadState<readonly Item[]> {
   readonly moreError?: NetError;
 }
 
-/** How far a refresh or a next page has come. `stuck` has no error after a cancellation. */
-interface Progress {
-  readonly is: 'done' | 'waiting' | 'stuck';
-  readonly error?: NetError;
-  /** Rows have moved between pages, so where the list ends is not yet known. */
-  readonly hasMoved?: boolean;
-}
-
-/**
- * The load of a `netList`. Each page has a read of its own, so they refresh side by side. What is
- * shown is replaced only when they form a whole chain again, from the first page by each one's `next`.
- */
+/** The load of a `netList`. Each page has a fetcher of its own. It does what `decide` says. */
 export class ListLoad<Item> extends Load<ListState<Item>> {
   readonly #paging: Paging<unknown, Item>;
   readonly #key: string;
   readonly #leftLists: LeftLists;
+  /** Only where the list has `optimistic`. */
+  readonly #writes: PendingWrites | undefined;
   readonly #rows = new Rows<Item>();
-  /** By step key: for the pages shown, those that are to replace them, and the next one. */
-  readonly #pageReads = new Map<string, PageRead<Item>>();
-  #reads: Read[] = [];
-  /** How many pages are to be shown. */
+  readonly #fetchers = new Map<string, PageFetcher<Item>>();
   #wanted: number;
+  #left: readonly LeftPage[];
+  #isResetting = false;
   /** The pages that a poll leads to hold no stability either. */
   #isPolling = false;
 
-  constructor(injector: Injector, request: NetRequest, key: string, paging: Paging<unknown, Item>) {
+  constructor(
+    injector: Injector,
+    request: NetRequest,
+    key: string,
+    options: Paging<unknown, Item> & { optimistic?: unknown },
+  ) {
     super(injector, request);
-    this.#paging = paging;
+    this.#paging = options;
     this.#key = key;
+    this.#writes = options.optimistic ? injector.get(PendingWrites) : undefined;
     this.#leftLists = injector.get(LeftLists);
     const left = this.#leftLists.recall(key, this.user);
-    this.#wanted = left.length || 1;
-    this.change(() => left.forEach((page) => this.#add(page.step).restore(page)));
-    if (left.length) this.refresh('due');
+    this.#left = left?.pages ?? [];
+    this.#wanted = this.#left.length || 1;
+    this.#rows.isTorn = !!left?.isTorn;
+    this.change(() => this.#left.forEach((page) => this.#add(page.link).restore(page)));
+    if (left) this.refresh('due');
   }
 
-  protected get reads(): readonly Read[] {
-    return this.#reads;
+  protected get fetchers(): readonly Fetcher[] {
+    return [...this.#fetchers.values()];
   }
 
   loadMore(): void {
     const { hasMore, isLoadingMore, error } = this.shown;
-    if (isLoadingMore || !(hasMore || error)) return;
+    if (isLoadingMore || this.#isResetting || !(hasMore || error)) return;
     this.change(() => {
-      this.#wanted = this.#rows.pages.length + 1;
-      if (this.reads.some((read) => read.hasGivenUp)) this.refresh('retry');
+      this.#wanted = 1;
+      if (this.fetchers.some((fetcher) => fetcher.hasGivenUp)) this.refresh('retry');
     });
   }
 
-  override refresh(reason: Reason): void {
+  reset(): void {
+    if (this.#isResetting) return;
+    this.change(() => {
+      this.#isResetting = !!this.#rows.pages.length;
+      this.#wanted = this.#isResetting ? 0 : 1;
+      this.#left = [];
+      this.refresh('reload', [this.#fetchers.get(FIRST_LINK.key)!]);
+    });
+  }
+
+  override refresh(reason: Reason, fetchers?: readonly Fetcher[]): void {
     this.#isPolling = reason === 'poll';
-    super.refresh(reason);
+    super.refresh(reason, fetchers);
   }
 
   override leave(): void {
     super.leave();
-    this.#leftLists.keep(this.#key, this.user, this.#rows.pages);
+    this.#leftLists.keep(this.#key, this.user, this.#rows);
   }
 
   override send(
@@ -93,162 +95,103 @@ export class ListLoad<Item> extends Load<ListState<Item>> {
   }
 
   protected evaluate(): ListState<Item> {
-    const refresh: Progress = this.#isAtRest() ? { is: 'done' } : this.#replacePages();
-    const more = refresh.is === 'stuck' || refresh.hasMoved ? refresh : this.#addPages(refresh);
-    const { pages, items } = this.#rows;
+    const mayPrepend = !this.#showsAcceptedWrite();
+    for (;;) {
+      const decision = decide({
+        shown: this.#rows,
+        known: this.#fetchers,
+        round: this.round,
+        wanted: this.#wanted,
+        left: this.#left,
+        isResetting: this.#isResetting,
+        mayPrepend,
+      });
+      if (!Array.isArray(decision)) {
+        // A reset that has failed must not cut the list short later, when the connection returns.
+        if (decision.refresh.is === 'stuck') this.#isResetting = false;
+        return this.#stateOf(decision.refresh, decision.more);
+      }
+      for (const action of decision) this.#act(action);
+    }
+  }
+
+  /** A new row may then be one that `optimistic` still shows, under an id of the app's. */
+  #showsAcceptedWrite(): boolean {
+    const [first] = this.#rows.pages;
+    if (!first || !this.#writes) return false;
+    const own = this.#fetchers.get(first.link.key)!.labels;
+    return this.#writes
+      .watch()
+      .some(
+        ({ acceptedAt = 0, refetch, labels }) =>
+          acceptedAt > first.parsed.epoch &&
+          refetch !== false &&
+          labels.some((label) => own.includes(label)),
+      );
+  }
+
+  #act(action: Action<Item>): void {
+    const isBackground = this.#isPolling;
+    switch (action.type) {
+      case 'replace':
+        this.#isResetting = false;
+        if (action.isCut) this.#wanted = 1;
+        return this.#rows.replace(action.pages, action.carried, action.isTorn);
+      case 'prepend':
+        return this.#rows.prepend(action.rows);
+      case 'append':
+        if (!--this.#wanted) this.#left = [];
+        return this.#rows.append(action.page);
+      case 'end':
+        this.#wanted = 0;
+        this.#left = [];
+        return;
+      case 'load':
+        return this.#add(action.link).start();
+      case 'follow':
+        // These go one after another, so a search of the disk would delay all.
+        return this.#add(action.link).start({ asks: 'server-at-once', isBackground });
+      case 'confirm':
+        return this.#fetchers.get(action.link.key)!.confirm({ isBackground });
+      case 'fail':
+        return this.#fetchers.get(action.link.key)!.fail(action.error);
+      case 'drop':
+        this.#fetchers.get(action.link.key)!.stop();
+        this.#fetchers.delete(action.link.key);
+    }
+  }
+
+  #stateOf(refresh: Progress, more: Progress): ListState<Item> {
+    const { pages, items, sources } = this.#rows;
+    const next = linkAfter(pages);
+    const isMoreWaiting = more.is === 'waiting' || !!(next && this.#fetchers.get(next.key)?.isBusy);
     if (!pages.length) {
-      const status = more.is === 'waiting' ? 'loading' : more.error ? 'error' : 'idle';
-      return { status, error: more.error, stale: false };
+      if (isMoreWaiting) return { status: 'loading', stale: false };
+      return { status: more.error ? 'error' : 'idle', error: more.error, stale: false };
     }
 
-    const isRefreshing = refresh.is === 'waiting';
-    const wantsMore = this.#wanted > pages.length;
+    const fetchers = pages.map(({ link }) => this.#fetchers.get(link.key)!);
+    const isRefreshing = refresh.is === 'waiting' || fetchers.some(({ isDue }) => isDue);
+    const error = isRefreshing ? undefined : refresh.error;
+    const isLoadingMore = !!this.#wanted && isMoreWaiting;
     return {
-      status: isRefreshing ? 'reloading' : refresh.error ? 'error' : 'resolved',
+      status: isRefreshing ? 'reloading' : error ? 'error' : 'resolved',
       value: items,
-      sources: pages,
-      error: refresh.error,
+      sources,
+      error,
       stale:
         !!refresh.error ||
         (refresh.is !== 'done' && (this.shown.stale || !!refresh.hasMoved)) ||
-        pages.some(({ step }) => this.#pageReads.get(step.key)?.read.isStale),
-      hasMore: !!this.#nextStep(),
-      isLoadingMore: wantsMore && more.is === 'waiting',
-      moreError: wantsMore ? more.error : pages.at(-1)!.refusal,
+        fetchers.some(({ isStale }) => isStale),
+      hasMore: !!next,
+      isLoadingMore,
+      moreError: isLoadingMore ? undefined : this.#wanted ? more.error : pages.at(-1)!.refusal,
     };
   }
 
-  /** Nothing has happened to the pages shown, so a long list need not be walked to add one. */
-  #isAtRest(): boolean {
-    const { reads } = this;
-    return this.#rows.pages.every(
-      ({ result }, at) => reads[at]?.result === result && reads[at].phase === 'done',
-    );
+  #add(link: PageLink): PageFetcher<Item> {
+    const fetcher = new PageFetcher(this, this.request, link, this.#paging);
+    this.#fetchers.set(link.key, fetcher);
+    return fetcher;
   }
-
-  /** Follows the chain for as many pages as are shown, and shows it once it is whole. */
-  #replacePages(): Progress {
-    const shown = this.#rows.pages;
-    const chain: Page<Item>[] = [];
-    const keys = new Set<string>();
-    const isBackground = this.#isPolling;
-    /** The latest round whose responses have moved the end of a page. */
-    let movedIn = -1;
-    let step: Step | undefined = FIRST_STEP;
-
-    while (step && !keys.has(step.key) && chain.length < shown.length) {
-      // Pages that are followed anew go one after another, so a search of the disk would delay all.
-      const pageRead: PageRead<Item> =
-        this.#pageReads.get(step.key) ??
-        this.#branch(chain, step, { asks: 'server-at-once', isBackground });
-      const { read } = pageRead;
-      const page: Page<Item> | undefined =
-        read.phase === 'done' ? pageRead.pageAfter(chain.at(-1)) : undefined;
-      if (!page) {
-        const { error, hasGivenUp } = read;
-        if (!error || !isRefusal(error))
-          return { is: hasGivenUp ? 'stuck' : 'waiting', error, hasMoved: movedIn >= 0 };
-        // The rows of a page that the server refuses must go, and the list ends before them.
-        this.#dropReadsAfter(chain, step);
-        this.#wanted = chain.length + 1;
-        break;
-      }
-      const former = shown[chain.length];
-      if (page !== former && !isEqual(page.ids, former.ids) && this.#confirmIfBehind(read, chain))
-        return { is: 'waiting', hasMoved: true };
-      chain.push(page);
-      keys.add(step.key);
-      step = page.next;
-      if (read.round > movedIn && !endsAlike(page, former)) {
-        // A later page from before the move would leave a gap, even if nothing has invalidated it.
-        movedIn = read.round;
-        if (!step || !this.#pageReads.has(step.key)) this.#dropReadsAfter(chain);
-        for (const [key, later] of this.#pageReads)
-          if (!keys.has(key)) later.read.confirmSince(movedIn, { isBackground });
-      }
-    }
-    this.#rows.replace(chain);
-    return { is: 'done' };
-  }
-
-  /** Appends pages until there are as many as are wanted. */
-  #addPages(refresh: Progress): Progress {
-    const { pages } = this.#rows;
-    while (pages.length < this.#wanted) {
-      const step = this.#nextStep();
-      if (!step) break;
-      const pageRead = this.#pageReads.get(step.key) ?? this.#branch(pages, step);
-      const { read } = pageRead;
-      if (read.hasGivenUp) return { is: 'stuck', error: read.error };
-      this.#confirmIfBehind(read, pages);
-      // A stored copy shows at once. The server's answer may not fit pages that are out of date.
-      const mustWait =
-        !read.result || (!isStored(read.result) && (read.isBusy || refresh.is !== 'done'));
-      const page = mustWait ? undefined : pageRead.pageAfter(pages.at(-1));
-      if (!page) return { is: 'waiting' };
-      this.#rows.append(page);
-
-      if (read.isBusy) this.onChange();
-    }
-    this.#wanted = pages.length;
-    if (this.#pageReads.size > pages.length) this.#dropReadsAfter(pages);
-    return { is: 'done' };
-  }
-
-  /**
-   * Asks again for a page that is older than one before it: rows may have moved in between, and
-   * would then be missing. Returns whether it has.
-   */
-  #confirmIfBehind(read: Read, before: readonly Page<Item>[]): boolean {
-    const { result, phase } = read;
-    if (!result || phase !== 'done') return false;
-    const storedAt = isStored(result) ? result.answer.responseTime : Infinity;
-    const isBehind = before.some(
-      (page) =>
-        storedAt < page.result.answer.requestTime ||
-        read.round < (this.#pageReads.get(page.step.key)?.read.round ?? 0),
-    );
-    return isBehind && read.confirmSince(this.round, { isBackground: this.#isPolling });
-  }
-
-  /** A `next` that leads back to a page that is shown ends the list. */
-  #nextStep(): Step | undefined {
-    const { pages } = this.#rows;
-    const next = pages.length ? pages.at(-1)!.next : FIRST_STEP;
-    return pages.some(({ step }) => step.key === next?.key) ? undefined : next;
-  }
-
-  /** Asks for a page that no read is for. The reads that followed `chain` so far are of no use. */
-  #branch(chain: readonly Page<Item>[], step: Step, entrance?: Entrance): PageRead<Item> {
-    if (this.#pageReads.size > chain.length) this.#dropReadsAfter(chain);
-    const pageRead = this.#add(step);
-    pageRead.read.start(entrance);
-    return pageRead;
-  }
-
-  #add(step: Step): PageRead<Item> {
-    const read = new Read(this, requestFor(step, this.request));
-    const pageRead = new PageRead(this.#paging, step, read);
-    this.#pageReads.set(step.key, pageRead);
-    this.#reads.push(read);
-    return pageRead;
-  }
-
-  #dropReadsAfter(chain: readonly Page<Item>[], spared?: Step): void {
-    const kept = new Set([spared?.key, ...chain.map(({ step }) => step.key)]);
-    for (const [key, { read }] of this.#pageReads) {
-      if (kept.has(key)) continue;
-      read.stop();
-      this.#pageReads.delete(key);
-    }
-    this.#reads = Array.from(this.#pageReads.values(), ({ read }) => read);
-  }
-}
-
-function endsAlike(page: Page<unknown>, former: Page<unknown>): boolean {
-  return page.ids.at(-1) === former.ids.at(-1) && page.next?.key === former.next?.key;
-}
-
-function isRefusal(error: NetError): boolean {
-  return (error.kind === 'auth' || error.kind === 'client') && !isPassing(error);
 }

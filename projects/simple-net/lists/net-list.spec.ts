@@ -113,7 +113,7 @@ describe('netList', () => {
       ]);
       api.rows.shift();
       await invalidate();
-      expect(stateOf(list)).toEqual(['resolved', '2 3 4 5 6 7', false]);
+      expect(stateOf(list)).toEqual(['resolved', '2 3 4 5 6', false]);
     });
 
     it('changes only the parameters that next names', async () => {
@@ -310,11 +310,13 @@ describe('netList', () => {
           await app.ref.whenStable();
           api.rows.unshift(...rowsFrom(0, 1));
           await invalidate(selected === 'every page' ? undefined : { url: api.url });
-          expect(frames).toEqual(['1 2 3 4 5 6 7 8 9', '0 1 2 3 4 5 6 7 8']);
+          // By counts, the last row has moved to a page of its own.
+          const grown = /offset|number/.test(name) ? ['0 1 2 3 4 5 6 7 8 9 10 11'] : [];
+          expect(frames).toEqual(['1 2 3 4 5 6 7 8 9', '0 1 2 3 4 5 6 7 8 9', ...grown]);
           expect(
             list
               .items()
-              .slice(1)
+              .slice(1, 10)
               .every((row, at) => row === before[at]),
           ).toBeTrue();
         });
@@ -326,7 +328,7 @@ describe('netList', () => {
       await app.read(`${api.url}?page=2`);
       clock.advance(1000);
       api.rows.unshift(...rowsFrom(0, 1));
-      expect(idsOf(await loaded(2, PAGINGS.number))).toBe('0 1 2 3 4 5');
+      expect(idsOf(await loaded(2, PAGINGS.number))).toBe('0 1 2 3 4 5 6 7 8');
     });
 
     it('finds a next page that only the headers of a 304 tell of', async () => {
@@ -354,7 +356,7 @@ describe('netList', () => {
       await until(() => api.requests.length === 3 && app.queue.stats().running === 1);
       held.open();
       await done;
-      expect(frames).toEqual(['1 2 3 4 5 6', '2 3 4 5 6 7', '2 3 4 5 6 7 8 9 10']);
+      expect(frames).toEqual(['1 2 3 4 5 6', '2 3 4 5 6 7 8 9']);
       expect(api.takePaths().filter((path) => !path).length).toBe(1);
     });
 

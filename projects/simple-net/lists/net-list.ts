@@ -11,8 +11,14 @@ import {
 import { ListLoad } from './list-load';
 import type { Paging } from './page';
 
-/** A list that loads page by page, as signals. `status` and `error` are those of the pages shown. */
-export interface NetList<Item> extends LiveSignals {
+/**
+ * A list that loads page by page, as signals. `status` and `error` are those of the pages shown.
+ * With the type of a `Page`'s body, it has `firstPage` and `reset()` too.
+ */
+export type NetList<Item, Page = never> = ItemsOfList<Item> &
+  ([Page] extends [never] ? unknown : PagesOfList<Page>);
+
+interface ItemsOfList<Item> extends LiveSignals {
   /** The items of all pages, each `id` once. One that has not changed keeps its identity. */
   readonly items: Signal<readonly Item[]>;
   /** Whether the last page names a next one. False until the first has loaded. */
@@ -22,6 +28,13 @@ export interface NetList<Item> extends LiveSignals {
   readonly moreError: Signal<NetError | undefined>;
   /** Loads the next page, or tries again what failed. It does nothing while one is under way. */
   loadMore(): void;
+}
+
+interface PagesOfList<Page> {
+  /** The first page's body, as for a total. `optimistic` does not change it. */
+  readonly firstPage: Signal<Page | undefined>;
+  /** Asks the server for the first page, and shows only that once it has come. */
+  reset(): void;
 }
 
 export interface NetListOptions<Page, Item> extends Paging<Page, Item>, LiveOptions {
@@ -41,19 +54,19 @@ const NO_ITEMS: readonly never[] = [];
 export function netList<Page, Item>(
   first: () => string | NetRequest<Page> | undefined,
   options: NetListOptions<Page, Item> & { items: (body: Page) => readonly Item[] },
-): NetList<Item>;
+): NetList<Item, Page>;
 export function netList<Item>(
   first: () => string | NetRequest<readonly Item[]> | undefined,
   options: NetListOptions<readonly Item[], Item>,
-): NetList<Item>;
+): NetList<Item, readonly Item[]>;
 export function netList<Page extends readonly Item[], Item>(
   first: () => string | NetRequest<Page> | undefined,
   options: NetListOptions<Page, Item>,
-): NetList<Item>;
+): NetList<Item, Page>;
 export function netList<Item>(
   first: () => string | NetRequest | undefined,
   options: NetListOptions<never, Item>,
-): NetList<Item> {
+): NetList<Item, unknown> {
   if (!options?.id)
     throw new NetError('invalid', 'id must be a function', { method: 'netList', url: 'options' });
   const injector = checkCall('netList', options, {
@@ -63,13 +76,15 @@ export function netList<Item>(
     optimistic: FUNCTION,
   });
 
-  const { signals, state, load, currentLoad } = followRequest<readonly Item[], ListLoad<Item>>(
+  const following = followRequest<readonly Item[], ListLoad<Item>>(
     'netList',
     injector,
     first,
     options,
-    (request, key) => new ListLoad(injector, request, key, options as Paging<unknown, Item>),
+    (request, key) =>
+      new ListLoad(injector, request, key, options as NetListOptions<unknown, Item>),
   );
+  const { signals, state, load, currentLoad, catchUp } = following;
   const { id, optimistic } = options;
   const shown = withPendingWrites(injector, state, optimistic, (items) =>
     withoutRepeats(items, id),
@@ -77,10 +92,12 @@ export function netList<Item>(
   return {
     ...signals,
     items: computed(() => shown() ?? NO_ITEMS),
+    firstPage: computed(() => state().sources?.[0].parsed.response.body ?? undefined),
     hasMore: computed(() => !!load()?.state().hasMore),
     isLoadingMore: computed(() => !!load()?.state().isLoadingMore),
     moreError: computed(() => load()?.state().moreError),
-    loadMore: () => currentLoad()?.loadMore(),
+    loadMore: () => (catchUp(), currentLoad()?.loadMore()),
+    reset: () => currentLoad()?.reset(),
   };
 }
 

@@ -6,9 +6,9 @@ import {
   type NetResponse,
   type PreparedRequest,
 } from 'simple-net/core';
-import type { Result } from 'simple-net/readers';
+import { isStored, type ParsedResponse } from 'simple-net/readers';
 import { nextLinkOf } from './link-header';
-import { stepTo, type PageChanges, type Step } from './step';
+import { linkTo, type PageChanges, type PageLink } from './page-link';
 
 /** How to read the pages of a list. */
 export interface Paging<Body, Item> {
@@ -26,77 +26,93 @@ export interface Paging<Body, Item> {
   ) => string | PageChanges | null | undefined;
 }
 
-/** A response, read as a page of a list. */
-export interface Page<Item> {
-  readonly step: Step;
+/** The rows in a response. */
+export interface PageRows<Item> {
   readonly request: PreparedRequest;
-  readonly result: Result;
+  readonly parsed: ParsedResponse;
   readonly items: readonly Item[];
   readonly ids: readonly unknown[];
+  /** When the server was asked, in ms since the epoch. */
+  readonly requestTime: number;
+  /** When it answered, for a stored copy that it has not just confirmed. */
+  readonly storedAt?: number;
+  readonly isStaleCopy: boolean;
+}
+
+/** A response in its place in a list. */
+export interface Page<Item> extends PageRows<Item> {
+  readonly link: PageLink;
+  /** How many of its first rows the pages before it have, where no `next` of theirs leads to it. */
+  readonly overlap: number;
   /** The pages and items up to and including this one. */
   readonly loaded: { readonly pages: number; readonly items: number };
-  readonly next?: Step;
+  readonly next?: PageLink;
   /** Why its link to the next page is not followed. */
   readonly refusal?: NetError;
 }
 
-/** Reads the result of `step`, which follows `previous`. Throws a `NetError` that names the cause. */
-export function readPage<Item>(
+/** Throws a `NetError` that names the cause. */
+export function readRows<Item>(
   paging: Paging<unknown, Item>,
-  step: Step,
   request: PreparedRequest,
-  result: Result,
-  previous: Page<Item> | undefined,
-): Page<Item> {
-  const { response } = result;
-  const problem = (kind: NetErrorKind, reason: string, cause?: unknown): NetError =>
-    new NetError(kind, reason, { url: request.url, method: request.method, cause });
-  const run = <T>(name: string, callback: () => T): T => {
-    try {
-      return callback();
-    } catch (cause) {
-      throw problem('invalid', `${name} threw: ${messageOf(cause)}`, cause);
-    }
-  };
-
+  parsed: ParsedResponse,
+): PageRows<Item> {
+  const { body, stale } = parsed.response;
   // An empty success, such as a 204, has the body `null`.
-  const items = run('items', () =>
-    response.body === null ? [] : paging.items ? paging.items(response.body) : response.body,
+  const items = run(request, 'items', () =>
+    body === null ? [] : paging.items ? paging.items(body) : body,
   ) as Item[];
-  if (!Array.isArray(items))
-    throw problem(
-      'parse',
-      paging.items ? 'items must return an array' : 'the page is no array: give items',
-    );
-  const ids = run('id', () => items.map((item) => paging.id(item)));
+  if (!Array.isArray(items)) {
+    const reason = paging.items ? 'items must return an array' : 'the page is no array: give items';
+    throw problem(request, 'parse', reason);
+  }
+  const ids = run(request, 'id', () => items.map((item) => paging.id(item)));
   if (ids.some((id) => id === undefined || id === null || typeof id === 'object'))
-    throw problem('invalid', 'id must return a string or a number for every item');
+    throw problem(request, 'invalid', 'id must return a string or a number for every item');
+  const { requestTime, responseTime } = parsed.answer;
+  const storedAt = isStored(parsed) ? responseTime : undefined;
+  return { request, parsed, items, ids, requestTime, storedAt, isStaleCopy: stale };
+}
 
+export function countsAfter(
+  previous: Page<unknown> | undefined,
+  items: number,
+): Page<unknown>['loaded'] {
   const before = previous?.loaded ?? { pages: 0, items: 0 };
-  const loaded = { pages: before.pages + 1, items: before.items + items.length };
-  const page = { step, request, result, items, ids, loaded };
+  return { pages: before.pages + 1, items: before.items + items };
+}
 
-  if (!paging.next) {
-    const link = nextLinkOf(response.headers.get('link'));
-    if (link === undefined) return page;
-    const target = resolveUrl(link, response.url);
-    // The app's interceptors would send its credentials there.
-    return target && isSameOrigin(target, result.answer.redirected ? request.url : response.url)
-      ? { ...page, next: stepTo(asWritten(target, request, result)) }
-      : { ...page, refusal: problem('invalid', 'its Link to the next page leaves its origin') };
+/** Finds the way to the page after `rows`. Throws a `NetError` that names the cause. */
+export function readNext<Item>(
+  paging: Paging<unknown, Item>,
+  rows: PageRows<Item>,
+  loaded: Page<Item>['loaded'],
+): Pick<Page<Item>, 'next' | 'refusal'> {
+  const { request, parsed } = rows;
+  const { response } = parsed;
+  const next = !paging.next
+    ? nextLinkOf(response.headers.get('link'))
+    : response.body === null
+      ? null
+      : run(request, 'next', () => paging.next!(response, { ...loaded }));
+  if (next === null || next === undefined || (next === '' && paging.next)) return {};
+  if (typeof next !== 'string') {
+    if (next.params === undefined && next.body === undefined)
+      throw problem(request, 'invalid', 'next must return a URL, { params }, { body } or null');
+    return { next: linkTo(next) };
   }
-  const next =
-    response.body === null ? null : run('next', () => paging.next!(response, { ...loaded }));
-  if (next === null || next === undefined || next === '') return page;
-  if (typeof next === 'string') {
-    // After a relative URL, a path is left as it is, for the interceptor that may put a base before it.
-    const isServers = /^(\?|https?:)/.test(next) || /^(https?:)?\/\//.test(request.writtenUrl);
-    const target = isServers && resolveUrl(next, response.url);
-    return { ...page, next: stepTo(target ? asWritten(target, request, result) : next) };
+
+  // After a relative URL, a path is left as it is, for the interceptor that may put a base before it.
+  const isApps =
+    paging.next && !/^(\?|https?:)/.test(next) && !/^(https?:)?\/\//.test(request.writtenUrl);
+  const trusted = parsed.answer.redirected ? request.url : response.url;
+  const target = resolveUrl(next, isApps ? trusted : response.url);
+  // The app's interceptors would send its credentials there.
+  if (!target || !isSameOrigin(target, trusted)) {
+    const reason = `its ${paging.next ? 'link' : 'Link'} to the next page leaves its origin`;
+    return { refusal: problem(request, 'invalid', reason) };
   }
-  if (next.params === undefined && next.body === undefined)
-    throw problem('invalid', 'next must return a URL, { params }, { body } or null');
-  return { ...page, next: stepTo(next) };
+  return { next: linkTo(isApps ? next : asWritten(target, rows)) };
 }
 
 /** Compares the parts, since the `origin` of an app in a native shell is "null". */
@@ -106,12 +122,41 @@ function isSameOrigin(target: URL, url: string): boolean {
 }
 
 /**
- * The server names the next page by its own address, but the app's interceptors and rules know the
- * list as the app wrote it, perhaps without a base URL. So that is kept where only the query differs.
+ * The server names the next page as it was asked, but the app's interceptors and rules know the list
+ * as the app wrote it. So the parameters that an interceptor adds are left to it, and so is the base
+ * URL where only the query differs.
  */
-function asWritten(target: URL, { writtenUrl }: PreparedRequest, { answer }: Result): string {
+function asWritten(target: URL, { request, parsed: { answer } }: PageRows<unknown>): string {
+  if (answer.redirected) return target.href;
+  const [written, sent] = [request.url, answer.url].map((url) => new URL(url).searchParams);
+  const query = target.search
+    .slice(1)
+    .split('&')
+    .filter((part) => {
+      const [[name, value] = []] = new URLSearchParams(part);
+      return name === undefined || written.has(name) || !sent.getAll(name).includes(value!);
+    })
+    .join('&');
   const pathOf = (url: string): string => url.split(/[?#]/)[0];
-  return !answer.redirected && pathOf(target.href) === pathOf(answer.url)
-    ? pathOf(writtenUrl) + target.search
-    : target.href;
+  const path = pathOf(
+    pathOf(target.href) === pathOf(answer.url) ? request.writtenUrl : target.href,
+  );
+  return query ? `${path}?${query}` : path;
+}
+
+function run<T>(request: PreparedRequest, name: string, callback: () => T): T {
+  try {
+    return callback();
+  } catch (cause) {
+    throw problem(request, 'invalid', `${name} threw: ${messageOf(cause)}`, cause);
+  }
+}
+
+function problem(
+  { url, method }: PreparedRequest,
+  kind: NetErrorKind,
+  reason: string,
+  cause?: unknown,
+): NetError {
+  return new NetError(kind, reason, { url, method, cause });
 }

@@ -1,53 +1,76 @@
 import { isEqual } from 'simple-net/core';
 import type { Page } from './page';
+import type { Shown } from './row-matching';
 
 /** The pages that a list shows, and their items: each `id` once, where it first appears. */
-export class Rows<Item> {
-  #pages: Page<Item>[] = [];
-  #byId = new Map<unknown, Item>();
-  #items: readonly Item[] = [];
-  #hasChanged = false;
-  /** The items in order. `items` is a copy, so that an array that the app has seen never changes. */
+export class Rows<Item> implements Shown<Item> {
+  pages: Page<Item>[] = [];
+  positions = new Map<unknown, number>();
+  top: ReadonlyMap<unknown, Item> = new Map();
+  isTorn = false;
+  /** The former pages, while some of their rows are carried over. */
+  #lenders: readonly Page<Item>[] = [];
+  /** The items below `top`. `items` is a copy, so that an array that the app has seen never changes. */
   #ordered: Item[] = [];
-
-  get pages(): readonly Page<Item>[] {
-    return this.#pages;
-  }
+  #items: readonly Item[] = [];
+  #mayHaveChanged = false;
 
   /** The same array for as long as its items are the same. */
   get items(): readonly Item[] {
-    if (this.#hasChanged) this.#items = this.#ordered.slice();
-    this.#hasChanged = false;
+    if (this.#mayHaveChanged) {
+      const [shown, items] = [this.#items, [...this.top.values()].concat(this.#ordered)];
+      if (shown.length !== items.length || shown.some((item, at) => item !== items[at]))
+        this.#items = items;
+    }
+    this.#mayHaveChanged = false;
     return this.#items;
   }
 
-  append(page: Page<Item>): void {
-    const count = this.#ordered.length;
-    this.#add(page);
-    this.#hasChanged ||= this.#ordered.length > count;
+  /** The responses that the rows come from, the first page's first. */
+  get sources(): readonly Page<Item>[] {
+    return this.pages.concat(this.#lenders);
+  }
+
+  prepend(rows: ReadonlyMap<unknown, Item>): void {
+    this.top = new Map([...rows].map(([id, item]) => [id, unlessEqual(item, this.top.get(id))]));
+    this.#mayHaveChanged = true;
+  }
+
+  append(page: Page<Item>, formerOf?: (id: unknown) => Item | undefined): void {
+    const { ids, items, overlap } = page;
+    this.pages.push(page);
+    for (let at = overlap; at < ids.length; at++)
+      this.#add(ids[at], unlessEqual(items[at], formerOf?.(ids[at])));
   }
 
   /** An item that has not changed keeps its identity, wherever it has moved. */
-  replace(pages: readonly Page<Item>[]): void {
-    if (pages.length === this.#pages.length && pages.every((page, at) => page === this.#pages[at]))
-      return;
-    const [former, shown] = [this.#byId, this.#items];
-    this.#pages = [];
-    this.#byId = new Map();
+  replace(
+    pages: readonly Page<Item>[],
+    carried?: ReadonlyMap<number, readonly unknown[]>,
+    isTorn = false,
+  ): void {
+    const [{ top, positions }, ordered] = [this, this.#ordered];
+    const formerOf = (id: unknown): Item => top.get(id) ?? ordered[positions.get(id)!];
+    this.#lenders = carried?.size ? this.pages : [];
+    this.isTorn = isTorn;
+    this.pages = [];
+    this.positions = new Map();
+    this.top = new Map();
     this.#ordered = [];
-    for (const page of pages) this.#add(page, former);
-    this.#hasChanged =
-      shown.length !== this.#ordered.length || shown.some((item, at) => item !== this.#ordered[at]);
+    this.#mayHaveChanged = true;
+    for (let at = 0; at <= pages.length; at++) {
+      for (const id of carried?.get(at) ?? []) this.#add(id, formerOf(id));
+      if (pages[at]) this.append(pages[at], formerOf);
+    }
   }
 
-  #add(page: Page<Item>, former?: ReadonlyMap<unknown, Item>): void {
-    this.#pages.push(page);
-    page.ids.forEach((id, at) => {
-      if (this.#byId.has(id)) return;
-      const known = former?.get(id);
-      const item = known && isEqual(known, page.items[at]) ? known : page.items[at];
-      this.#byId.set(id, item);
-      this.#ordered.push(item);
-    });
+  #add(id: unknown, item: Item): void {
+    if (this.positions.has(id) || this.top.has(id)) return;
+    this.positions.set(id, this.#ordered.push(item) - 1);
+    this.#mayHaveChanged = true;
   }
+}
+
+function unlessEqual<Item>(item: Item, former: Item | undefined): Item {
+  return former && isEqual(former, item) ? former : item;
 }

@@ -54,6 +54,7 @@ describe('optimistic', () => {
     // The server's word counts, even against the write.
     onRead = () => ({ json: ['moderated'] });
     await tab.cache.invalidate({ url: route.url });
+    read.open();
     await until(() => !resource.stale());
     expect(resource.value()).toEqual(['moderated']);
     onRead = never;

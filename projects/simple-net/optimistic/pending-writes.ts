@@ -5,17 +5,21 @@ import {
   CallRegistry,
   HttpCache,
   Scope,
+  Writes,
   copyBody,
   invalidationAfter,
   isSuccess,
   snapshotBody,
   type CallTrace,
   type CallView,
+  type PreparedRequest,
 } from 'simple-net/core';
 import type { PendingWrite } from './pending-write';
 
 /** Kept for readers yet to be made, such as a list that comes back with the pages it was left with. */
 const RECENT_WRITES = 32;
+/** A reader shows so many accepted writes with `refetch: false`, and loads again at the next. */
+export const MAX_WITHOUT_REFETCH = 200;
 
 /** A write, and what decides which readers it concerns. */
 export interface Pending {
@@ -45,10 +49,18 @@ export class PendingWrites {
   readonly #readers = new Set<(pending: Pending) => boolean>();
   #accepted: Pending[] = [];
   #pruneAt = 2 * RECENT_WRITES;
+  #hasHadReaders = false;
+  #announcements = 0;
 
   constructor() {
-    for (const call of inject(CallRegistry).all) this.#add(call, 'sending');
+    for (const call of inject(CallRegistry).all) this.#addCall(call, 'sending');
     inject(CallEvents).traces.subscribe((trace) => this.#follow(trace));
+    inject(Writes).announcements.subscribe((request) => {
+      const id = `announced-${++this.#announcements}`;
+      this.#add(id, request, 'sending');
+      // Its invalidation comes next, and takes the next epoch.
+      this.accept(id, this.#log.epoch + 1);
+    });
   }
 
   /** In a reactive context, it follows them. */
@@ -57,8 +69,15 @@ export class PendingWrites {
     return [...this.#all.values()];
   }
 
+  /** In a reactive context, it follows it. */
+  find(id: string): Pending | undefined {
+    this.#version();
+    return this.#all.get(id);
+  }
+
   /** An accepted write is kept for as long as `needs` says so. Returns the function that ends this. */
   keepFor(needs: (pending: Pending) => boolean): () => void {
+    this.#hasHadReaders = true;
     this.#readers.add(needs);
     return () => this.#readers.delete(needs);
   }
@@ -66,34 +85,41 @@ export class PendingWrites {
   /** A new write joins the end. A known one keeps its place. */
   put(pending: Pending): void {
     this.#all.set(pending.write.id, pending);
-    this.#announce();
+    this.#notify();
   }
 
   drop(id: string): void {
-    if (this.#all.delete(id)) this.#announce();
+    if (this.#all.delete(id)) this.#notify();
   }
 
-  /** Call it after the write's invalidation. */
-  accept(id: string): void {
+  /** `epoch` is that of the write's invalidation, or a later one. */
+  accept(id: string, epoch = this.#log.epoch): void {
     const pending = this.#all.get(id)!;
+    // An app that shows no writes must not hold on to its uploads.
+    if (!this.#hasHadReaders && !pending.isStored && pending.refetch !== false)
+      return this.drop(id);
     const write = { ...pending.write, state: 'sent', error: undefined } as const;
-    const accepted = { ...pending, write, acceptedAt: this.#log.epoch };
+    const accepted = { ...pending, write, acceptedAt: epoch };
     this.put(accepted);
     if (this.#accepted.push(accepted) >= this.#pruneAt) this.#prune();
   }
 
-  #add({ id, request, entrance }: CallView, state: PendingWrite['state']): void {
-    const labels = !entrance.audit && invalidationAfter(request, undefined, this.#rules)?.labels;
+  #addCall({ id, request, entrance }: CallView, state: PendingWrite['state']): void {
+    if (!entrance.audit) this.#add(`${id}`, request, state);
+  }
+
+  #add(id: string, request: PreparedRequest, state: PendingWrite['state']): void {
+    const labels = invalidationAfter(request, undefined, this.#rules)?.labels;
     if (!labels) return;
     const { method, writtenUrl: url, options } = request;
     const body = snapshotBody(request.body);
-    const write = { id: `${id}`, method, url, body, meta: options.meta, state };
+    const write = { id, method, url, body, meta: options.meta, state };
     this.put({ write, labels, user: this.#scope.current, refetch: options.refetch });
   }
 
   #follow({ call, step: { type }, answer }: CallTrace): void {
     if (call.request.isRead) return;
-    if (type === 'added') return this.#add(call, 'waiting');
+    if (type === 'added') return this.#addCall(call, 'waiting');
     const id = `${call.id}`;
     const pending = this.#all.get(id);
     if (!pending || pending.write.state === 'sent') return;
@@ -114,14 +140,15 @@ export class PendingWrites {
   #prune(): void {
     const readers = [...this.#readers];
     this.#accepted = this.#accepted.filter((pending, at, { length }) => {
-      const stays = at >= length - RECENT_WRITES || readers.some((needs) => needs(pending));
+      const recent = pending.refetch === false ? MAX_WITHOUT_REFETCH : RECENT_WRITES;
+      const stays = at >= length - recent || readers.some((needs) => needs(pending));
       if (!stays) this.#all.delete(pending.write.id);
       return stays;
     });
     this.#pruneAt = 2 * this.#accepted.length;
   }
 
-  #announce(): void {
+  #notify(): void {
     untracked(() => this.#version.update((version) => version + 1));
   }
 }

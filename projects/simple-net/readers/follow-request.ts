@@ -9,6 +9,7 @@ import {
   type Signal,
 } from '@angular/core';
 import {
+  Connectivity,
   HttpCache,
   NetError,
   Scope,
@@ -19,9 +20,11 @@ import {
 } from 'simple-net/core';
 import type { LiveOptions } from './live-options';
 import { IDLE, isLoading, type Load, type LoadState } from './load';
-import { PageEvents } from './page-events';
 import { startPolling } from './polling';
+import { offerProbe } from './probe';
+import { RefreshTiming } from './refresh-timing';
 import { requestKey } from './request-key';
+import { Visibility } from './visibility';
 
 /** The members that `NetResource` and `NetList` share. */
 export interface LiveSignals {
@@ -42,6 +45,8 @@ export interface Following<T, L> {
   readonly load: Signal<L | undefined>;
   /** The load to act on. It notices a change of user even where `scope` reads no signal. */
   currentLoad(): L | undefined;
+  /** Starts a refresh that is due, which would otherwise wait for the next change detection. */
+  catchUp(): void;
 }
 
 /** What the app's function asks for, or why it could not say. Neither, for nothing to load. */
@@ -59,10 +64,11 @@ export function followRequest<T, L extends Load<LoadState<T>>>(
   caller: string,
   injector: Injector,
   source: () => string | NetRequest | undefined,
-  options: LiveOptions,
+  options: LiveOptions & { optimistic?: unknown },
   createLoad: (request: NetRequest, key: string) => L,
 ): Following<T, L> {
   const scope = injector.get(Scope);
+  const timing = new RefreshTiming(injector, !!options.optimistic);
   const wanted = computed(source);
   const user = computed(scope.watch);
   const target = computed((): Target => {
@@ -129,6 +135,11 @@ export function followRequest<T, L extends Load<LoadState<T>>>(
     },
   });
 
+  const catchUp = (current: L | undefined): void => {
+    const lag = current?.isInDoubt() && timing.lagAfterDoubt(current);
+    if (lag) current!.endDoubt(lag);
+    if (current?.isDue() && !timing.isHeld(current)) currentLoad()?.refresh('due');
+  };
   effect(
     () => {
       // Read here, so that `keepPrevious` has seen each value even if no template has.
@@ -137,24 +148,30 @@ export function followRequest<T, L extends Load<LoadState<T>>>(
       if (request) current?.adopt(request);
       // Only an effect knows that a request is still wanted after an invalidation. At sign-out it
       // is not: the user changes in the tick of the write.
-      if (current?.isDue()) currentLoad()?.refresh('due');
+      catchUp(current);
     },
     { injector },
   );
 
   const subscription = injector.get(HttpCache).invalidations.subscribe((invalidation) => {
-    if (isEverything(invalidation) || running?.load.belongsTo(scope.current) === false) restart();
-    else running?.load.invalidate(invalidation);
+    const current = running?.load;
+    if (isEverything(invalidation) || current?.belongsTo(scope.current) === false) restart();
+    else current?.invalidate(invalidation, () => timing.lagAfter(invalidation, current));
   });
-  subscription.add(
-    injector.get(PageEvents).returns.subscribe((event) => {
-      if (!running) return;
-      if (event === 'online') currentLoad()?.refresh('reconnection');
-      if (options.refreshOn?.includes(event)) currentLoad()?.refresh('expiry');
-    }),
-  );
-  if (options.refreshEvery)
-    startPolling(injector, load, options.refreshEvery, () => currentLoad()?.refresh('poll'));
+  const onReturn = (event: 'visible' | 'online'): void => {
+    if (!running) return;
+    if (event === 'online') currentLoad()?.refresh('reconnection');
+    if (options.refreshOn?.includes(event)) currentLoad()?.refresh('expiry');
+  };
+  subscription.add(injector.get(Visibility).returns.subscribe(() => onReturn('visible')));
+  subscription.add(injector.get(Connectivity).reconnections.subscribe(() => onReturn('online')));
+  offerProbe(injector, load);
+  if (options.refreshEvery) {
+    startPolling(injector, load, options.refreshEvery, () => {
+      const current = currentLoad();
+      if (current && !timing.isHeld(current)) current.refresh('poll');
+    });
+  }
   injector.get(DestroyRef).onDestroy(() => {
     subscription.unsubscribe();
     untracked(() => {
@@ -174,5 +191,11 @@ export function followRequest<T, L extends Load<LoadState<T>>>(
       return !!current;
     },
   };
-  return { signals, state, load, currentLoad };
+  return {
+    signals,
+    state,
+    load,
+    currentLoad,
+    catchUp: () => untracked(() => catchUp(currentLoad())),
+  };
 }

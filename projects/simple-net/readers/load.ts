@@ -3,7 +3,8 @@ import {
   HttpCache,
   Pipeline,
   Scope,
-  type CacheInvalidation,
+  selects,
+  type Invalidation,
   type CallHandle,
   type Entrance,
   type NetError,
@@ -11,7 +12,8 @@ import {
   type PreparedRequest,
   type Receiver,
 } from 'simple-net/core';
-import type { Original, Read, ReadOwner, Reason } from './read';
+import { MAX_WITHOUT_REFETCH } from 'simple-net/optimistic';
+import type { Fetcher, FetcherOwner, Lag, ParsedResponse, Reason } from './fetcher';
 
 /** What a resource or a list shows. */
 export interface LoadState<T> {
@@ -19,7 +21,10 @@ export interface LoadState<T> {
   /** The server's value. Absent, and not just undefined, when there is none. */
   readonly value?: T;
   /** The responses that the value is made of. */
-  readonly sources?: readonly { readonly request: PreparedRequest; readonly result: Original }[];
+  readonly sources?: readonly {
+    readonly request: PreparedRequest;
+    readonly parsed: ParsedResponse;
+  }[];
   readonly error?: NetError;
   readonly stale: boolean;
 }
@@ -31,22 +36,27 @@ export function isLoading({ status }: LoadState<unknown>): boolean {
 }
 
 /** All that is asked for one request of a resource or a list, for one user, with its refreshes. */
-export abstract class Load<State extends LoadState<unknown>> implements ReadOwner {
+export abstract class Load<State extends LoadState<unknown>> implements FetcherOwner {
   /** Who was signed in when it began. */
   protected readonly user: string | null;
   readonly #pipeline: Pipeline;
   readonly #cache: HttpCache;
   readonly #state = signal(IDLE as LoadState<unknown> as State);
   readonly #isDue = signal(false);
+  readonly #isInDoubt = signal(false);
   #request: NetRequest;
+  /** How many writes its responses lack because the reader shows those by itself. */
+  #optimisticWrites = 0;
   #round = 0;
   #activity: 'resting' | 'changing' | 'changed' | 'stopped' = 'resting';
   /** `restarted`: `reload()` has cut a load short. `again`: it has been called once more since. */
   #reloads: 'none' | 'restarted' | 'again' = 'none';
 
   readonly state: Signal<State> = this.#state;
-  /** Some read is out of date, and waits for `refresh('due')`. */
+  /** It waits for `refresh('due')`: some fetcher is out of date, and none is at work. */
   readonly isDue: Signal<boolean> = this.#isDue;
+  /** It waits for `endDoubt`. */
+  readonly isInDoubt: Signal<boolean> = this.#isInDoubt;
 
   constructor(injector: Injector, request: NetRequest) {
     this.#request = request;
@@ -63,31 +73,45 @@ export abstract class Load<State extends LoadState<unknown>> implements ReadOwne
     return this.#cache.log.epoch;
   }
 
+  /** The URLs and tags that invalidate some of it. */
+  get labels(): ReadonlySet<string> {
+    return new Set(this.fetchers.flatMap(({ labels }) => labels));
+  }
+
+  /** The request of its first call, under the app's rules. */
+  get firstRequest(): PreparedRequest | undefined {
+    return this.fetchers[0]?.call?.request;
+  }
+
+  get isEveryones(): boolean {
+    return this.firstRequest?.options.scoped === false;
+  }
+
   protected get shown(): State {
     return untracked(this.#state);
   }
 
-  protected get request(): NetRequest {
+  get request(): NetRequest {
     return this.#request;
   }
 
-  protected abstract get reads(): readonly Read[];
+  protected abstract get fetchers(): readonly Fetcher[];
 
-  /** Works out what to show. It may start reads, and is then called again. */
+  /** Works out what to show. It may start fetchers, and is then called again. */
   protected abstract evaluate(): State;
 
   /** Whether `user` may see it. What was asked for with `scoped: false` is everyone's. */
   belongsTo(user: string | null): boolean {
-    return this.reads.every(
+    return this.fetchers.every(
       ({ call }) =>
         call?.request.options.scoped === false ||
         (this.user === user && (!call || call.user === user)),
     );
   }
 
-  refresh(reason: Reason): void {
+  refresh(reason: Reason, fetchers = this.fetchers): void {
     this.#round++;
-    this.#forEachRead((read) => read.refresh(reason));
+    this.change(() => fetchers.forEach((fetcher) => fetcher.refresh(reason)));
   }
 
   /**
@@ -95,7 +119,7 @@ export abstract class Load<State extends LoadState<unknown>> implements ReadOwne
    * would then never show anything, so a load that took another's place runs to its end first.
    */
   reload(): void {
-    const isUnderWay = isLoading(this.shown);
+    const isUnderWay = this.#isAtWork();
     if (isUnderWay && this.#reloads !== 'none') {
       this.#reloads = 'again';
     } else {
@@ -104,16 +128,26 @@ export abstract class Load<State extends LoadState<unknown>> implements ReadOwne
     }
   }
 
-  invalidate(invalidation: CacheInvalidation): void {
-    const selected = this.reads.filter((read) => read.isSelectedBy(invalidation));
-    if (selected.length) this.change(() => selected.forEach((read) => read.outdate()));
+  /** `lagOf` is asked only if the invalidation selects some of it. */
+  invalidate(invalidation: Invalidation, lagOf: () => Lag): void {
+    const selected = this.fetchers.filter(({ labels }) => selects(invalidation, labels));
+    if (!selected.length) return;
+    const lag = lagOf();
+    this.change(() => {
+      if (lag === 'optimistic') this.#countOptimisticWrite(selected);
+      selected.forEach((fetcher) => fetcher.fallBehind(lag));
+    });
+  }
+
+  endDoubt(lag: Lag): void {
+    this.#forEachFetcher((fetcher) => fetcher.endDoubt(lag));
   }
 
   /** Takes over the functions of a request that is equal to its own. */
   adopt(request: NetRequest): void {
     if (request === this.#request) return;
     this.#request = request;
-    this.#forEachRead((read) => read.adopt(request));
+    this.#forEachFetcher((fetcher) => fetcher.adopt(request));
   }
 
   /** Ends it because the app has moved on, and may come back. */
@@ -123,7 +157,7 @@ export abstract class Load<State extends LoadState<unknown>> implements ReadOwne
 
   stop(): void {
     this.#activity = 'stopped';
-    for (const read of this.reads) read.stop();
+    for (const fetcher of this.fetchers) fetcher.stop();
   }
 
   send(request: NetRequest, receiver: Receiver, entrance: Entrance): CallHandle | undefined {
@@ -135,7 +169,7 @@ export abstract class Load<State extends LoadState<unknown>> implements ReadOwne
     else if (this.#activity === 'resting') this.change(() => undefined);
   }
 
-  /** Runs `action` and shows its outcome once, however many reads answer from memory meanwhile. */
+  /** Runs `action` and shows its outcome once, however many fetchers answer from memory meanwhile. */
   protected change(action: () => void): void {
     if (this.#activity === 'stopped') return;
     if (this.#activity !== 'resting') return action();
@@ -151,18 +185,31 @@ export abstract class Load<State extends LoadState<unknown>> implements ReadOwne
     this.#activity = 'changing';
     const state = this.evaluate();
     if (this.#activity !== 'changing') return;
-    if (!isLoading(state) && this.#reloads === 'again' && state.status !== 'idle') {
+    const isAtWork = this.#isAtWork();
+    if (!isAtWork && this.#reloads === 'again' && state.status !== 'idle') {
       this.#reloads = 'restarted';
-      this.#forEachRead((read) => read.outdate());
+      this.#forEachFetcher((fetcher) => fetcher.fallBehind('outdated'));
       return this.refresh('reload');
     }
-    if (!isLoading(state)) this.#reloads = 'none';
+    if (!isAtWork) this.#reloads = 'none';
     this.#activity = 'resting';
     this.#state.set(state);
-    this.#isDue.set(this.reads.some(({ phase }) => phase === 'due'));
+    this.#isDue.set(!isAtWork && this.fetchers.some(({ isDue }) => isDue));
+    this.#isInDoubt.set(this.fetchers.some(({ lag }) => lag === 'in-doubt'));
   }
 
-  #forEachRead(action: (read: Read) => void): void {
-    this.change(() => this.reads.forEach(action));
+  #isAtWork(): boolean {
+    return this.fetchers.some(({ phase }) => phase === 'loading');
+  }
+
+  #countOptimisticWrite(selected: readonly Fetcher[]): void {
+    const lagging = this.fetchers.filter(({ lag }) => lag === 'optimistic');
+    this.#optimisticWrites = lagging.length ? this.#optimisticWrites + 1 : 1;
+    if (this.#optimisticWrites > MAX_WITHOUT_REFETCH)
+      for (const fetcher of [...lagging, ...selected]) fetcher.fallBehind('outdated');
+  }
+
+  #forEachFetcher(action: (fetcher: Fetcher) => void): void {
+    this.change(() => this.fetchers.forEach(action));
   }
 }

@@ -1,7 +1,7 @@
 import { computed, effect, signal, untracked, type Injector, type Signal } from '@angular/core';
 import { Clock } from 'simple-net/core';
 import { isLoading, type Load, type LoadState } from './load';
-import { PageEvents } from './page-events';
+import { Visibility } from './visibility';
 
 const MAX_BACKOFF = 16;
 
@@ -13,7 +13,7 @@ export function startPolling(
   poll: () => void,
 ): void {
   const clock = injector.get(Clock);
-  const { isVisible } = injector.get(PageEvents);
+  const { isVisible } = injector.get(Visibility);
   const isDue = signal(false);
   /** A load that answers from memory never shows as loading, so only this restarts the wait. */
   const polls = signal(0);

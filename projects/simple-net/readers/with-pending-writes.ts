@@ -22,7 +22,7 @@ export function withPendingWrites<T>(
   return computed(() => {
     const [value, pending] = [served() as T, writes()];
     try {
-      const reduced = pending.reduce((soFar, write) => reduce(soFar, write), value);
+      const reduced = pending.reduce((soFar, { write }) => reduce(soFar, write), value);
       return reduced === value ? value : finish(reduced);
     } catch (error) {
       // Untracked, since the app's handler may well set a signal.
@@ -37,13 +37,13 @@ export function withPendingWrites<T>(
 }
 
 /** The writes that the responses behind `state` may lack. It changes only when they do. */
-function writesFor(injector: Injector, state: Signal<LoadState<unknown>>): Signal<PendingWrite[]> {
+function writesFor(injector: Injector, state: Signal<LoadState<unknown>>): Signal<Pending[]> {
   const scope = injector.get(Scope);
   const pendingWrites = injector.get(PendingWrites);
   const epochs = computed(() => oldestEpochs(state()));
-  // An accepted write has invalidated all that lacks it, so a value that is not stale has it.
-  const isLacking = ({ labels, acceptedAt }: Pending): boolean =>
-    (acceptedAt === undefined || state().stale) &&
+  // An accepted write makes all that lacks it stale, unless it has `refetch: false`.
+  const isLacking = ({ labels, acceptedAt, refetch }: Pending): boolean =>
+    (acceptedAt === undefined || refetch === false || state().stale) &&
     labels.some((label) => (epochs().get(label) ?? Infinity) < (acceptedAt ?? Infinity));
 
   const letGo = pendingWrites.keepFor((pending) => untracked(() => isLacking(pending)));
@@ -52,21 +52,24 @@ function writesFor(injector: Injector, state: Signal<LoadState<unknown>>): Signa
     () => {
       if (!state().sources) return [];
       const user = scope.follow();
-      return pendingWrites
-        .watch()
-        .filter((each) => each.user === user && each.write.state !== 'failed' && isLacking(each))
-        .map(({ write }) => write);
+      // Answers may come out of order, and an earlier write must not undo a later one to its URL.
+      const urls = new Set<string>();
+      return pendingWrites.watch().filter((each) => {
+        const [url] = each.labels;
+        if (each.user !== user || each.write.state === 'failed') return false;
+        return urls.has(url) || (isLacking(each) && !!urls.add(url));
+      });
     },
-    { equal: (a, b) => a.length === b.length && a.every((write, at) => write === b[at]) },
+    { equal: (a, b) => a.length === b.length && a.every(({ write }, at) => write === b[at].write) },
   );
 }
 
 /** For each URL and tag of what is shown, the epoch of the oldest response that has it. */
 function oldestEpochs({ sources = [] }: LoadState<unknown>): Map<string, number> {
   const epochs = new Map<string, number>();
-  for (const { request, result } of sources) {
-    for (const label of [...labelsOf(request), ...(result.entry?.labels ?? [])])
-      epochs.set(label, Math.min(result.epoch, epochs.get(label) ?? Infinity));
+  for (const { request, parsed } of sources) {
+    for (const label of [...labelsOf(request), ...(parsed.entry?.labels ?? [])])
+      epochs.set(label, Math.min(parsed.epoch, epochs.get(label) ?? Infinity));
   }
   return epochs;
 }

@@ -1,23 +1,25 @@
 import type { Injector } from '@angular/core';
 import type { NetRequest } from 'simple-net/core';
-import { Load, Read, type LoadState } from 'simple-net/readers';
+import { Fetcher, Load, type LoadState } from 'simple-net/readers';
 
-/** The load of a `netResource`: one read, shown as it is. */
+/** The load of a `netResource`: one fetcher, shown as it is. */
 export class ResourceLoad extends Load<LoadState<unknown>> {
-  protected readonly reads: readonly [Read];
+  protected readonly fetchers: readonly [Fetcher];
 
   constructor(injector: Injector, request: NetRequest) {
     super(injector, request);
-    this.reads = [new Read(this, request)];
-    this.change(() => this.reads[0].start());
+    this.fetchers = [new Fetcher(this, request)];
+    this.change(() => this.fetchers[0].start());
   }
 
   protected evaluate(): LoadState<unknown> {
-    const { isBusy, result, error, isStale, call } = this.reads[0];
-    if (!result)
+    const [fetcher] = this.fetchers;
+    const { isBusy, latest: parsed, isStale, call } = fetcher;
+    const error = isBusy ? undefined : fetcher.error;
+    if (!parsed)
       return { status: isBusy ? 'loading' : error ? 'error' : 'idle', error, stale: false };
     const status = isBusy ? 'reloading' : error ? 'error' : 'resolved';
-    const sources = call && [{ request: call.request, result }];
-    return { status, value: result.response.body, sources, error, stale: isStale };
+    const sources = call && [{ request: call.request, parsed }];
+    return { status, value: parsed.response.body, sources, error, stale: isStale };
   }
 }

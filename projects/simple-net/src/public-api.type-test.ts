@@ -1,4 +1,5 @@
 // Never run: `npm run typecheck` fails if a result's type is not the one stated.
+import type { Resource, Signal, WritableResource } from '@angular/core';
 import type { Observable } from 'rxjs';
 import {
   netList,
@@ -127,30 +128,30 @@ declare function toPostPage(body: unknown): PostPage;
 declare const postsRequest: NetRequest<Post[]>;
 
 // A list's types come from whichever of the request, `items` and `id` names them.
-typeOf(netList(() => '/', { id: (item: Post) => item.id })).is<NetList<Post>>();
-typeOf(netList(() => postsRequest, { id: ({ id }) => id })).is<NetList<Post>>();
+typeOf(netList(() => '/', { id: (item: Post) => item.id })).is<NetList<Post, readonly Post[]>>();
+typeOf(netList(() => postsRequest, { id: ({ id }) => id })).is<NetList<Post, readonly Post[]>>();
 typeOf(netList<Post>(() => '/', { id: ({ id }) => id }).items()).is<readonly Post[]>();
-typeOf(netList<Post[], Post>(() => '/', { id: ({ id }) => id })).is<NetList<Post>>();
+typeOf(netList<Post[], Post>(() => '/', { id: ({ id }) => id })).is<NetList<Post, Post[]>>();
 typeOf(
   netList(() => '/', {
     id: ({ id }) => id,
     items: (body: PostPage) => body.posts,
     next: ({ body }) => (body.cursor ? { params: { after: body.cursor } } : null),
   }),
-).is<NetList<Post>>();
+).is<NetList<Post, PostPage>>();
 typeOf(
   netList(() => ({ url: '/', parse: toPostPage }), {
     items: (body) => body.posts,
     id: ({ id }) => id,
     next: (page) => (typeOf(page).is<NetResponse<PostPage>>(), page.body.cursor),
   }),
-).is<NetList<Post>>();
+).is<NetList<Post, PostPage>>();
 typeOf(
   netList(() => ({ url: '/', method: 'POST', query: true, body: { text: 'a' } }), {
     id: (item: Post) => item.id,
     next: ({ body }, loaded) => (body.length ? { body: { offset: loaded.items } } : null),
   }),
-).is<NetList<Post>>();
+).is<NetList<Post, readonly Post[]>>();
 // @ts-expect-error A page that is no array needs `items`.
 netList<PostPage, Post>(() => '/', { id: ({ id }) => id });
 // @ts-expect-error Also where `parse` says what it is.
@@ -161,3 +162,39 @@ netList<Post>(() => '/', {});
 netList<Post>(() => '/', { id: ({ id }) => id, next: (_, { pages }) => ({ page: pages }) });
 export const listOf = <T extends Post>(url: string): NetList<T> =>
   netList<T>(() => url, { id: ({ id }) => id });
+export const pagesOf = <Page>(items: (body: Page) => Post[]): NetList<Post> =>
+  netList(() => '/', { items, id: ({ id }) => id });
+const paged = netList(() => '/', { items: (body: PostPage) => body.posts, id: ({ id }) => id });
+typeOf(paged.firstPage()).is<PostPage | undefined>();
+
+// A resource goes where Angular takes one. The second is what its router asks for from 22 on.
+export const asAngulars: Resource<Post | undefined> = netResource<Post>(() => '/');
+export const forRouter: Resource<unknown> & Pick<WritableResource<unknown>, 'reload'> =
+  netResource<Post>(() => '/');
+if (post.hasValue()) post satisfies Resource<Post>;
+
+// An app's tests may build these by hand, so they never gain a required member.
+declare function constant<T>(): Signal<T>;
+const live = {
+  status: constant<'resolved'>(),
+  error: constant<undefined>(),
+  isLoading: constant<false>(),
+  stale: constant<false>(),
+  reload: (): boolean => true,
+};
+export const fakeResource: NetResource<Post> = {
+  ...live,
+  value: constant<Post>(),
+  hasValue: post.hasValue as NetResource<Post>['hasValue'],
+};
+export const fakeList: NetList<Post> = {
+  ...live,
+  items: constant<Post[]>(),
+  hasMore: constant<false>(),
+  isLoadingMore: constant<false>(),
+  moreError: constant<undefined>(),
+  loadMore: () => undefined,
+};
+export interface ExtendedList<T> extends NetList<T> {
+  readonly reset: number;
+}

@@ -1,16 +1,22 @@
 import { Injectable, inject, type Signal } from '@angular/core';
 import { Host } from '../base/host';
-import { NetError } from '../request/net-error';
+import { CONFIG } from '../base/settings';
+import { NetError, messageOf } from '../request/net-error';
 import { TEXT, TEXTS, findProblem } from '../request/option-rules';
+import { prepareRequest, type PreparedRequest } from '../request/prepared-request';
 import { resolveUrl } from '../request/url';
 import { HttpCache } from '../cache/http-cache';
 import { EVERYTHING, tagLabel, urlLabel } from '../cache/invalidation/invalidation';
+import { invalidationAfter } from './writes/write-invalidation';
+import { Writes } from './writes/writes';
 
 /** Invalidates and clears what the queue has stored. */
 @Injectable({ providedIn: 'root' })
 export class ResponseCache {
   readonly #cache = inject(HttpCache);
   readonly #host = inject(Host);
+  readonly #writes = inject(Writes);
+  readonly #rules = inject(CONFIG).rules;
 
   /** How full the tiers are. `diskBytes` is as of this tab's last write. */
   readonly usage: Signal<{ memoryBytes: number; diskBytes: number }> = this.#cache.usage;
@@ -38,6 +44,39 @@ export class ResponseCache {
       labels: [...this.#labels(url), ...(tags ?? []).map(tagLabel)],
       prefixes: this.#labels(prefix),
       soft: !!options?.soft,
+    });
+  }
+
+  /**
+   * Tells of a change that was made elsewhere, as a socket's message does. It counts as a write with
+   * `refetch: false` that the server has accepted: `optimistic` shows it, and nothing is sent.
+   */
+  announce(write: {
+    method: string;
+    url: string;
+    body?: unknown;
+    meta?: unknown;
+    invalidates?: readonly string[];
+  }): void {
+    const { method, url, body, meta, invalidates } = write ?? {};
+    const refuse = (reason: string, cause?: unknown): NetError =>
+      new NetError('invalid', reason, { method: 'announce', url: String(url), cause });
+    let request: PreparedRequest;
+    try {
+      const options = { method, url, body, meta, invalidates, refetch: false };
+      request = prepareRequest(options, this.#host.baseUrl, this.#rules);
+    } catch (cause) {
+      throw refuse(messageOf(cause), cause);
+    }
+    const labels = invalidationAfter(request, undefined, this.#rules)?.labels;
+    if (!labels) throw refuse('method must be that of a write');
+    this.#writes.announcements.next(request);
+    void this.#cache.invalidate({
+      labels,
+      prefixes: [],
+      soft: false,
+      outdates: { except: request.method === 'DELETE' ? [labels[0]] : [] },
+      cause: 'write-without-refetch',
     });
   }
 

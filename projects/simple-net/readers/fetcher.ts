@@ -3,10 +3,8 @@ import {
   isEqual,
   asksServer,
   isPassing,
-  selects,
   toHttpHeaders,
   type Answer,
-  type CacheInvalidation,
   type CallHandle,
   type Entrance,
   type Entry,
@@ -17,7 +15,7 @@ import {
 } from 'simple-net/core';
 
 /**
- * Why a load asks again, and so which of its reads take part.
+ * Why a load asks again, and so which of its fetchers take part.
  * - `due`: those that are out of date, as after an invalidation.
  * - `expiry`: all, but a fresh stored response will do.
  * - `reconnection`: those that the lack of a connection has left failed or stale.
@@ -27,22 +25,31 @@ import {
 export type Reason = 'due' | 'expiry' | 'reconnection' | 'retry' | 'poll' | 'reload';
 
 /** A response as the pipeline shares it, before any caller's `parse`. */
-export interface Original {
+export interface RawResponse {
   readonly answer: Answer;
   readonly entry: Entry | undefined;
   /** It holds every write that the server had accepted by this invalidation epoch. */
   readonly epoch: number;
 }
 
-export interface Result extends Original {
+export interface ParsedResponse extends RawResponse {
   readonly response: NetResponse;
 }
 
-/** `due` is out of date and yet to be asked for again. A result may stand beside any phase. */
+/** `due` has yet to be asked for. A response may stand beside any phase. */
 export type Phase = 'due' | 'loading' | 'done' | 'failed' | 'cancelled';
 
-/** What a read needs from the load that it is part of. */
-export interface ReadOwner {
+/**
+ * What has happened on the server since a fetcher last asked, from the least to the worst.
+ * - `optimistic`: writes that the reader shows by itself.
+ * - `in-doubt`: an attempt at a write got no answer.
+ * - `outdated`: it has to ask again.
+ */
+const LAGS = ['none', 'optimistic', 'in-doubt', 'outdated'] as const;
+export type Lag = (typeof LAGS)[number];
+
+/** What a fetcher needs from the load that it is part of. */
+export interface FetcherOwner {
   /** How many times the load has been refreshed. */
   readonly round: number;
   /** The cache's invalidation epoch now. */
@@ -51,22 +58,22 @@ export interface ReadOwner {
   onChange(): void;
 }
 
-/** One request that is asked again and again, with its latest result: a resource, or a list's page. */
-export class Read {
-  readonly #owner: ReadOwner;
+/** One request that is asked again and again, with its latest parsed: a resource, or a list's page. */
+export class Fetcher {
+  readonly #owner: FetcherOwner;
   #request: NetRequest;
   #call: CallHandle | undefined;
   #phase: Phase = 'due';
-  #result: Result | undefined;
+  #latest: ParsedResponse | undefined;
   #error: NetError | undefined;
   #isStale = false;
+  #lag: Lag = 'none';
   #round = 0;
-  /** The latest call went to the server, or was meant to. */
   #hasAskedServer = false;
   /** Counts results and runs of `parse`, so that a slow `parse` cannot replace a later result. */
   #version = 0;
 
-  constructor(owner: ReadOwner, request: NetRequest) {
+  constructor(owner: FetcherOwner, request: NetRequest) {
     this.#owner = owner;
     this.#request = request;
   }
@@ -75,16 +82,25 @@ export class Read {
     return this.#phase;
   }
 
+  get lag(): Lag {
+    return this.#lag;
+  }
+
+  /** It waits for `refresh('due')`. */
+  get isDue(): boolean {
+    return this.#phase === 'due' || this.#lag === 'outdated';
+  }
+
   get isBusy(): boolean {
-    return this.#phase === 'due' || this.#phase === 'loading';
+    return this.isDue || this.#phase === 'loading';
   }
 
   get hasGivenUp(): boolean {
     return this.#phase === 'failed' || this.#phase === 'cancelled';
   }
 
-  get result(): Result | undefined {
-    return this.#result;
+  get latest(): ParsedResponse | undefined {
+    return this.#latest;
   }
 
   get error(): NetError | undefined {
@@ -92,7 +108,20 @@ export class Read {
   }
 
   get isStale(): boolean {
-    return this.#isStale;
+    const isBehind = this.#lag === 'in-doubt' || this.#lag === 'outdated';
+    return this.#isStale || (isBehind && !!this.#latest);
+  }
+
+  /** The latest call went to the server, or was meant to. */
+  get hasAskedServer(): boolean {
+    return this.#hasAskedServer;
+  }
+
+  /** The URLs and tags that invalidate it. Its entry may have some that the request does not name. */
+  get labels(): readonly string[] {
+    // A write would invalidate its own URL, and so never stop.
+    if (!this.#call?.request.isRead) return [];
+    return this.#call.labels.concat(this.#latest?.entry?.labels ?? []);
   }
 
   /** The owner's round in which it was last asked for. */
@@ -108,20 +137,21 @@ export class Read {
   /** Starts a call, in place of any that is under way. */
   start(entrance: Entrance = {}, changes?: Partial<NetRequest>): void {
     const request = { ...this.#request, ...changes };
-    let delivered: Result | undefined;
+    const askedAt = this.#owner.epoch;
+    let delivered: ParsedResponse | undefined;
     const hasFormerParse = (): boolean => request.parse !== this.#request.parse;
-    const take = (result: Result): void => {
-      this.#take(result);
-      if (hasFormerParse()) this.#parse(result, result.response.source);
+    const take = (parsed: ParsedResponse): void => {
+      this.#take(parsed);
+      if (hasFormerParse()) this.#parse(parsed, parsed.response.source);
     };
     const receiver: Receiver = {
       next: (response, answer, entry) => {
-        const epoch = response.stale && entry?.invalidated ? (entry.epoch ?? 0) : this.#owner.epoch;
+        const epoch = response.stale && entry?.invalidated ? (entry.epoch ?? 0) : askedAt;
         delivered = { response, answer, entry, epoch };
         this.#hasAskedServer ||= !isStored(delivered) || response.stale;
         this.#isStale = response.stale;
         // The cache may be behind what is shown: a hydrated response, for one, is never stored.
-        const shownTime = this.#result?.answer.responseTime ?? 0;
+        const shownTime = this.#latest?.answer.responseTime ?? 0;
         if (!isStored(delivered) || answer.responseTime >= shownTime) take(delivered);
         // Only a stale response may be followed by a wait.
         if (response.stale) this.#owner.onChange();
@@ -139,14 +169,16 @@ export class Read {
           response: { ...delivered!.response, ...confirmed },
           answer,
           entry,
-          epoch: this.#owner.epoch,
+          epoch: askedAt,
         });
       },
       complete: () => this.#enter(delivered ? 'done' : 'cancelled'),
       error: (error) =>
-        error.kind === 'parse' && hasFormerParse() ? this.outdate() : this.fail(error),
+        error.kind === 'parse' && hasFormerParse() ? this.#startOver() : this.fail(error),
     };
     this.stop();
+    this.#isStale = this.isStale;
+    this.#lag = 'none';
     this.#round = this.#owner.round;
     this.#hasAskedServer = asksServer(entrance);
     this.#enter('loading');
@@ -162,32 +194,23 @@ export class Read {
     this.start({ asks, isBackground: reason === 'poll' }, changes);
   }
 
-  /** Asks the server, unless it has been asked in `round` or since. Returns whether it asks. */
-  confirmSince(round: number, entrance?: Entrance): boolean {
-    if (this.#round >= round && (this.#hasAskedServer || this.#phase !== 'done')) return false;
-    this.#isStale = !!this.#result;
+  /** Asks the server, since what it has may not fit the responses beside it. */
+  confirm(entrance: Entrance): void {
+    this.#isStale = !!this.#latest;
     this.start({ ...entrance, asks: 'server' });
-    return true;
   }
 
-  isSelectedBy(invalidation: CacheInvalidation): boolean {
-    const call = this.#call;
-    // Only reads: a write would invalidate its own URL and so never stop. The entry may have tags
-    // and URLs that the request does not name.
-    return (
-      !!call?.request.isRead &&
-      selects(invalidation, [...call.labels, ...(this.#result?.entry?.labels ?? [])])
-    );
+  /** A call that is under way runs to its end. */
+  fallBehind(lag: Lag): void {
+    if (LAGS.indexOf(lag) > LAGS.indexOf(this.#lag)) this.#lag = lag;
   }
 
-  outdate(): void {
-    this.stop();
-    this.#isStale = !!this.#result;
-    this.#enter('due');
+  endDoubt(lag: Lag): void {
+    if (this.#lag === 'in-doubt') this.#lag = lag;
   }
 
   /** Shows a response that was kept from earlier, as stale until a call says otherwise. */
-  restore(original: Original): void {
+  restore(original: RawResponse): void {
     this.#isStale = true;
     this.#parse(original, 'memory');
   }
@@ -197,16 +220,16 @@ export class Read {
     const isSameParse = parse === this.#request.parse;
     this.#request = { ...this.#request, parse, retry, onProgress };
     if (isSameParse) return;
-    if (this.#result) this.#parse(this.#result, this.#result.response.source);
+    if (this.#latest) this.#parse(this.#latest, this.#latest.response.source);
     // The body that the former one rejected has not been kept.
-    else if (this.#error?.kind === 'parse') this.outdate();
+    else if (this.#error?.kind === 'parse') this.#startOver();
   }
 
   fail(error: NetError): void {
     this.stop();
     // A passing fault says nothing against what is on screen. A refusal does.
     if (!isPassing(error)) this.#take(undefined);
-    this.#isStale = !!this.#result;
+    this.#isStale = !!this.#latest;
     this.#enter('failed', error);
   }
 
@@ -217,7 +240,7 @@ export class Read {
   #takesPartIn(reason: Reason): boolean {
     switch (reason) {
       case 'due':
-        return this.#phase === 'due';
+        return this.isDue;
       case 'expiry':
       case 'poll':
         return !this.isBusy;
@@ -235,23 +258,29 @@ export class Read {
     }
   }
 
+  #startOver(): void {
+    this.stop();
+    this.#isStale = !!this.#latest;
+    this.#enter('due');
+  }
+
   #enter(phase: Phase, error?: NetError): void {
     this.#phase = phase;
     this.#error = error;
     this.#owner.onChange();
   }
 
-  #take(result: Result | undefined): void {
-    const shown = this.#result?.response;
+  #take(parsed: ParsedResponse | undefined): void {
+    const shown = this.#latest?.response;
     this.#version++;
-    this.#result =
-      result && shown && isEqual(shown.body, result.response.body)
-        ? { ...result, response: { ...result.response, body: shown.body } }
-        : result;
+    this.#latest =
+      parsed && shown && isEqual(shown.body, parsed.response.body)
+        ? { ...parsed, response: { ...parsed.response, body: shown.body } }
+        : parsed;
   }
 
-  /** Makes a result with no call. If `parse` rejects the body, a call finds out what is wrong. */
-  #parse({ answer, entry, epoch }: Original, source: NetResponse['source']): void {
+  /** Makes a parsed with no call. If `parse` rejects the body, a call finds out what is wrong. */
+  #parse({ answer, entry, epoch }: RawResponse, source: NetResponse['source']): void {
     const version = ++this.#version;
     const { status, url, form } = answer;
     const body = copyBody(answer.body, form);
@@ -269,7 +298,7 @@ export class Read {
       this.#owner.onChange();
     };
     const onThrow = (): void => {
-      if (version === this.#version) this.outdate();
+      if (version === this.#version) this.#startOver();
     };
     try {
       const value = this.#request.parse ? this.#request.parse(body, response) : body;
@@ -282,6 +311,6 @@ export class Read {
 }
 
 /** True for a copy from the cache that the server has not just confirmed. */
-export function isStored({ response }: Result): boolean {
+export function isStored({ response }: ParsedResponse): boolean {
   return response.source === 'memory' || response.source === 'disk';
 }

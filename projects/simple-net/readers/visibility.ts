@@ -2,13 +2,13 @@ import { Injectable, inject, signal, type Signal } from '@angular/core';
 import { Subject } from 'rxjs';
 import { Host, PAGE } from 'simple-net/core';
 
-/** Hears the page's events once, for any number of resources. */
+/** Hears of the page's visibility once, for any number of resources. */
 @Injectable({ providedIn: 'root' })
-export class PageEvents {
+export class Visibility {
   readonly #isVisible = signal(false);
 
-  /** The page is shown again, or has a connection again. */
-  readonly returns = new Subject<'visible' | 'online'>();
+  /** The page is shown again. */
+  readonly returns = new Subject<void>();
   /** False too where there is no page. */
   readonly isVisible: Signal<boolean> = this.#isVisible;
 
@@ -19,11 +19,10 @@ export class PageEvents {
     const noteVisibility = (): void => {
       const isVisible = page.document.visibilityState !== 'hidden';
       this.#isVisible.set(isVisible);
-      if (isVisible) this.returns.next('visible');
+      if (isVisible) this.returns.next();
     };
     noteVisibility();
     host.run(false, () => page.document.addEventListener('visibilitychange', noteVisibility));
     host.onDestroy(() => page.document.removeEventListener('visibilitychange', noteVisibility));
-    host.listen(page, 'online', () => this.returns.next('online'));
   }
 }

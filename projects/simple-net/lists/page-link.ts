@@ -11,20 +11,20 @@ export interface PageChanges {
 }
 
 /** The way to one page of a list. */
-export interface Step {
-  /** Equal for steps to the same page. */
+export interface PageLink {
+  /** Equal for links to the same page. */
   readonly key: string;
   readonly to: string | PageChanges;
 }
 
-export const FIRST_STEP: Step = { key: '', to: {} };
+export const FIRST_LINK: PageLink = { key: '', to: {} };
 
-export function stepTo(to: string | PageChanges): Step {
+export function linkTo(to: string | PageChanges): PageLink {
   return { key: requestKey([to]), to };
 }
 
 /** The request for a page. All but its address is as in the first page's. */
-export function requestFor({ key, to }: Step, first: NetRequest): NetRequest {
+export function requestFor({ key, to }: PageLink, first: NetRequest): NetRequest {
   if (!key) return first;
   const request = { ...first };
   // One key for all pages would make them one entry.

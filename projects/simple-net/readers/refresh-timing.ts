@@ -1,0 +1,82 @@
+import { untracked, type Injector } from '@angular/core';
+import { Connectivity, Scope, type Invalidation } from 'simple-net/core';
+import { PendingWrites, type Pending } from 'simple-net/optimistic';
+import type { Lag } from './fetcher';
+import type { Load, LoadState } from './load';
+
+type AnyLoad = Load<LoadState<unknown>>;
+
+/** Says whether and when one reader loads again after a write. */
+export class RefreshTiming {
+  readonly #writes: PendingWrites;
+  readonly #scope: Scope;
+  readonly #connectivity: Connectivity;
+  readonly #isOptimistic: boolean;
+  /** The ids of the writes that may be behind an attempt with no answer. `''` is one not known here. */
+  readonly #inDoubt = new Set<string>();
+
+  constructor(injector: Injector, isOptimistic: boolean) {
+    this.#writes = injector.get(PendingWrites);
+    this.#scope = injector.get(Scope);
+    this.#connectivity = injector.get(Connectivity);
+    this.#isOptimistic = isOptimistic;
+  }
+
+  /** What an invalidation that selects `load` makes of its responses. */
+  lagAfter({ cause, labels }: Invalidation, load: AnyLoad): Lag {
+    if (!cause) return 'outdated';
+    const { epoch } = load;
+    // An announced write counts as accepted just before its invalidation.
+    const suspects = untracked(() => this.#usersWrites()).filter(
+      (pending) =>
+        pending.labels[0] === labels[0] && (isUnfinished(pending) || pending.acceptedAt === epoch),
+    );
+    if (cause === 'write-without-refetch')
+      return suspects.some((pending) => this.#isShown(pending, load)) ? 'optimistic' : 'outdated';
+    if (!untracked(load.isInDoubt)) this.#inDoubt.clear();
+    for (const id of suspects.length ? suspects.map(({ write }) => write.id) : [''])
+      this.#inDoubt.add(id);
+    return 'in-doubt';
+  }
+
+  /**
+   * What has become of the doubt about `load`. Nothing while those writes are still being tried or
+   * the server is silent. In a reactive context, it follows that.
+   */
+  lagAfterDoubt(load: AnyLoad): Lag | undefined {
+    const writes = [...this.#inDoubt].map((id) => this.#writes.find(id));
+    if (!this.#connectivity.online() || writes.some(isUnfinished)) return undefined;
+    const areShown = writes.every(
+      (pending) => pending?.write.state === 'sent' && this.#isShown(pending, load),
+    );
+    return areShown ? 'optimistic' : 'outdated';
+  }
+
+  /** Whether the outbox is about to invalidate its value again. In a reactive context, it follows that. */
+  isHeld(load: AnyLoad): boolean {
+    if (!this.#writes.isOutboxSending() || !('value' in load.state())) return false;
+    const { labels } = load;
+    return this.#usersWrites().some(
+      (pending) =>
+        pending.isStored &&
+        isUnfinished(pending) &&
+        pending.labels.some((label) => labels.has(label)),
+    );
+  }
+
+  #usersWrites(): Pending[] {
+    const user = this.#scope.current;
+    return this.#writes.watch().filter((pending) => pending.user === user);
+  }
+
+  /** A response that is everyone's outlasts the user, and the user's writes do not. */
+  #isShown(pending: Pending, load: AnyLoad): boolean {
+    if (!this.#isOptimistic || pending.refetch !== false || load.isEveryones) return false;
+    const { labels } = load;
+    return pending.labels.some((label) => labels.has(label));
+  }
+}
+
+function isUnfinished(pending: Pending | undefined): boolean {
+  return pending?.write.state === 'waiting' || pending?.write.state === 'sending';
+}
