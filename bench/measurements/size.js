@@ -1,36 +1,54 @@
-import { buildApp } from '../build.js';
+import { buildApp, weighApp } from '../build.js';
 import { mapValues } from './sampling.js';
 
 /** Each optional part: the app in bench/size that adds it to the queue, and where its source is. */
 const PARTS = {
-  simpleNetInterceptor: { app: 'interceptor', source: '/angular/interceptor/' },
-  netResource: { app: 'resource', source: '/angular/resources/' },
-  'netList and netListEnd': { app: 'list', source: '/angular/lists/', builtOn: 'netResource' },
-  networkImage: { app: 'images', source: '/lib/images/' },
-  Outbox: { app: 'outbox', source: '/angular/outbox/' },
+  simpleNetInterceptor: { app: 'interceptor', source: '/simple-net/core/interceptor/' },
+  netResource: { app: 'resource', source: '/simple-net/resources/' },
+  'netList and netListEnd': { app: 'list', source: '/simple-net/lists/' },
+  networkImage: { app: 'images', source: '/simple-net/images/' },
+  Outbox: { app: 'outbox', source: '/simple-net/outbox/' },
 };
 
+const weigh = (app) => weighApp(buildApp(`size/${app}`, `bench/size/${app}.ts`));
+const addedKb = (app, base) => (app.gzippedBytes - base.gzippedBytes) / 1000;
+const bytesFrom = ({ origins }, source) => origins.filter((file) => file.includes(source)).length;
+
+/** An app with the interceptor in its root, and `networkImage` and `netList` in a lazy route. */
+export async function lazySize() {
+  const [plain, ours] = ['lazy-plain', 'lazy'].map(weigh);
+  return [
+    {
+      title: 'Gzipped bytes added by the interceptor, with a list and pictures in a lazy route',
+      unit: 'KB',
+      values: {
+        'initial chunks': addedKb(ours.initial, plain.initial),
+        'all chunks': addedKb(ours.total, plain.total),
+      },
+    },
+  ];
+}
+
 export async function size() {
-  const [plain, queue] = ['plain', 'queue'].map(buildApp);
-  const addedKb = (app, base) => (app.gzippedBytes - base.gzippedBytes) / 1000;
-  const bytesFrom = ({ origins }, source) => origins.filter((file) => file.includes(source)).length;
+  const total = (app) => weigh(app).total;
+  const [plain, queue] = ['plain', 'queue'].map(total);
   const apps = {
     'simple-net, queue and both tiers': queue,
-    'simple-net, everything': buildApp('everything'),
-    cashew: buildApp('cashew'),
-    'TanStack Query': buildApp('tanstack'),
+    'simple-net, everything': total('everything'),
+    cashew: total('cashew'),
+    'TanStack Query': total('tanstack'),
   };
-  const parts = mapValues(PARTS, ({ app }) => buildApp(app));
+  const parts = mapValues(PARTS, ({ app }) => total(app));
   for (const [name, { source }] of Object.entries(PARTS)) {
     if (!bytesFrom(parts[name], source)) throw new Error(`The source map shows no ${source}.`);
     for (const [other, app] of Object.entries({ 'the queue': queue, ...parts })) {
-      const isUsed = other === name || PARTS[other]?.builtOn === name;
-      if (!isUsed && bytesFrom(app, source)) throw new Error(`${other} carries some of ${name}.`);
+      if (other !== name && bytesFrom(app, source))
+        throw new Error(`${other} carries some of ${name}.`);
     }
   }
   return [
     {
-      title: 'Gzipped bytes added to a production app',
+      title: 'Gzipped bytes added to a production app with no lazy route',
       unit: 'KB',
       values: mapValues(apps, (app) => addedKb(app, plain)),
     },
@@ -44,7 +62,7 @@ export async function size() {
       unit: 'KB',
       values: mapValues(
         { 'with the queue alone': queue, 'with netResource': parts.netResource },
-        (app) => bytesFrom(app, '/angular/optimistic/') / 1000,
+        (app) => bytesFrom(app, '/simple-net/optimistic/') / 1000,
       ),
     },
   ];
