@@ -310,12 +310,14 @@ describe('a create in the outbox', () => {
       return { list, history };
     };
 
+    tab.queue.stop();
     await create(route.url, ID, { invalidates: ['rows'] });
     await put(`${route.url}/${ID}`, 'edited', { invalidates: ['rows'] });
     tab.close();
     tab = await openTab({ beside: tab });
     const other = await openTab({ beside: tab });
     const views = [await watch(tab), await watch(other)];
+    await until(() => views.every(({ list }) => !list.isLoading()));
     online.open();
     await Promise.all([tab.drained(), other.drained()]);
     rows.push({ id: 43, text: 'of another' });
