@@ -3,6 +3,7 @@ import { Clock } from '../core/base/clock';
 import { Host } from '../core/base/host';
 import { PAGE } from '../core/base/page';
 import { CONFIG, type SimpleNetConfig } from '../core/base/settings';
+import { StartUp } from '../core/base/start-up';
 import { ResourceTimings } from '../core/network/resource-timings';
 import { Connections } from '../core/network/scheduling/connections';
 import { Scheduler } from '../core/network/scheduling/scheduler';
@@ -78,6 +79,7 @@ export class SimulatedLink {
       providers: [
         { provide: Host, useValue: host },
         { provide: PAGE, useValue: null },
+        { provide: StartUp, useValue: { isUnderWay: false } },
         { provide: Clock, useValue: this },
         { provide: CONFIG, useValue: conditions.config ?? {} },
         { provide: ResourceTimings, useFactory: () => new ResourceTimings() },
