@@ -216,7 +216,7 @@ export class Replica {
     if (former) return this.#update({ ...former, ...write });
     this.#bytes += bytes;
     if (head.creates) this.#creates.set(head.creates.id, head);
-    this.#lastPosition = Math.max(this.#lastPosition, position);
+    this.#lastPosition = position;
     const isOwn = this.#unsaved.delete(head.id);
     this.#show(this.#stored, { ...write, isForeign: this.#hasLoaded && !isOwn });
     if (isOwn) return;

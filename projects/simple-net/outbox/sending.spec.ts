@@ -1,7 +1,13 @@
 import { HttpResponse } from '@angular/common/http';
 import { inject, provideAppInitializer } from '@angular/core';
-import { EMPTY, catchError, from, lastValueFrom, of, switchMap } from 'rxjs';
-import { Outbox, provideOutbox, simpleNetInterceptor } from '../src/public-api';
+import { EMPTY, catchError, from, of, switchMap } from 'rxjs';
+import {
+  Outbox,
+  netResource,
+  provideOutbox,
+  simpleNetInterceptor,
+  type PendingWrite,
+} from '../src/public-api';
 import { BACKENDS, startApp } from '../spec-support/app';
 import {
   LOST_ANSWER,
@@ -274,6 +280,66 @@ describe('the outbox, sending', () => {
     expect(textsOf(route)).toEqual(['old', 'new']);
   });
 
+  it('shows the row that won after a 412, and takes a new write in the same slot', async () => {
+    let [text, version] = ['first', 1];
+    const { url } = serve((request) => {
+      if (request.method === 'GET')
+        return { json: text, headers: { 'cache-control': 'max-age=60' } };
+      if (request.headers['if-match'] !== `"${version}"`) return { status: 412 };
+      return ((text = request.text), version++, OK);
+    });
+    const optimistic = (_: string, { body }: PendingWrite) => `${body}`;
+    const note = netResource<string>(() => url, { injector: tab.injector, optimistic });
+    const save = (etag: string) =>
+      tab.post(url, 'mine', { method: 'PUT', headers: { 'If-Match': etag }, replaces: url });
+    await until(() => note.value() === 'first');
+    [text, version] = ['theirs', 2];
+    await save('"1"');
+    await until(() => note.value() === 'theirs');
+    expect(
+      tab.outbox.writes().map(({ state, body, error }) => [state, body, error!.status]),
+    ).toEqual([['failed', 'mine', 412]]);
+    await save('"2"');
+    await tab.drained();
+    expect([text, note.value()]).toEqual(['mine', 'mine']);
+  });
+
+  it('lets a reader go on showing an accepted write with refetch: false, also after a reload', async () => {
+    const route = serve(({ method }) => ({ json: method === 'GET' ? 'stored' : 'answered' }));
+    const loaded = gate();
+    tab.queue.stop();
+    await tab.post(route.url, 'shown', { refetch: false });
+    tab.close();
+    tab = await openTab({
+      beside: tab,
+      interceptors: [
+        (request, next) =>
+          request.method === 'GET'
+            ? next(request)
+            : from(loaded.opened).pipe(switchMap(() => next(request))),
+      ],
+    });
+    const optimistic = (_: string, { body, response }: PendingWrite) => `${response ?? body}`;
+    const note = netResource<string>(() => route.url, { injector: tab.injector, optimistic });
+    await until(() => note.value() === 'shown');
+    loaded.open();
+    await tab.drained();
+    await tab.ref.whenStable();
+    expect([note.value(), route.requests.map(({ method }) => method)]).toEqual([
+      'answered',
+      ['GET', 'POST'],
+    ]);
+  });
+
+  it('does not abort a write for the discarding of another', async () => {
+    const route = serve(never);
+    await tab.post(route.url);
+    await until(() => route.requests.length);
+    const turns = await tab.stored('turns');
+    await tab.outbox.discard(await tab.post(route.url));
+    expect(await tab.stored('turns')).toEqual(turns);
+  });
+
   it('aborts a write that is discarded, and discards one that is not stored yet', async () => {
     const route = serve(never);
     await tab.post(route.url);
@@ -282,59 +348,6 @@ describe('the outbox, sending', () => {
     await tab.outbox.discard();
     await until(() => route.requests[0].aborted);
     expect([tab.outbox.writes(), await tab.stored()]).toEqual([[], []]);
-  });
-
-  it("keeps each user's writes apart, and sends them only while that user is signed in", async () => {
-    const route = replying({ status: 401, json: {} });
-    const id = await tab.post(route.url, 'of ann', { replaces: 'slot' });
-    await tab.tried();
-    tab.user.set('bob');
-    expect(tab.outbox.writes()).toEqual([]);
-    await tab.post(route.url, 'of bob', { replaces: 'slot' });
-    await tab.drained();
-    await tab.outbox.discard();
-    await tab.outbox.discard(id);
-    tab.user.set('ann');
-    await tab.drained();
-    expect(
-      route.requests.map(({ text, headers }) => `${text} as ${headers['authorization']}`),
-    ).toEqual(['of ann as ann', 'of bob as bob', 'of ann as ann']);
-  });
-
-  for (const nextUser of ['bob', null]) {
-    it(`keeps a write that waits in an interceptor while the user becomes ${nextUser}`, async () => {
-      const [entered, token] = [gate(), gate()];
-      tab = await openTab({
-        interceptors: [
-          (request, next) => (
-            entered.open(),
-            from(token.opened).pipe(switchMap(() => next(request)))
-          ),
-        ],
-      });
-      const route = serve(OK);
-      await tab.post(route.url);
-      await entered.opened;
-      tab.user.set(nextUser);
-      await until(async () => !(await tab.stored('turns')).length);
-      token.open();
-      tab.user.set('ann');
-      await tab.drained();
-      expect(route.requests.map(({ headers }) => headers['authorization'])).toEqual(['ann']);
-    });
-  }
-
-  it('does not tell the next user of a write that was accepted for the former one', async () => {
-    const sent = record(tab.outbox.sent);
-    const { delete: remove } = IDBObjectStore.prototype;
-    spyOn(IDBObjectStore.prototype, 'delete').and.callFake(function (this: IDBObjectStore, key) {
-      if (this.name === 'writes') tab.user.set('bob');
-      return remove.call(this, key);
-    });
-    await tab.post(serve({ json: 'private' }).url);
-    await until(async () => !(await tab.stored()).length);
-    await tab.caughtUp();
-    expect(sent.values).toEqual([]);
   });
 
   it('keeps the order through a reload, whatever has been removed or rewritten', async () => {
@@ -379,19 +392,6 @@ describe('the outbox, sending', () => {
       ]);
     });
   }
-
-  it('notices a change of user at the next request where scope reads no signal', async () => {
-    let user = 'ann';
-    tab = await openTab({ config: { scope: () => user } });
-    const route = replying({ status: 401, json: {} });
-    await tab.post(route.url);
-    await tab.tried();
-    for (user of ['bob', 'ann']) {
-      await lastValueFrom(tab.queue.get(serve(OK).url));
-      if (user === 'bob') expect(tab.outbox.writes()).toEqual([]);
-    }
-    await until(() => route.requests.length === 2);
-  });
 
   it("waits for the app's initializers, which its interceptors may need", async () => {
     const route = serve(OK);

@@ -1,8 +1,8 @@
 import { deleteDB } from 'idb';
-import { LOST_ANSWER, OK, keyOf, openTab, type Tab } from '../spec-support/outbox';
-import { never, serve } from '../spec-support/server';
+import { LOST_ANSWER, OK, keyOf, openTab, replying, type Tab } from '../spec-support/outbox';
+import { never, serve, type Reply } from '../spec-support/server';
 import { removeStorageAfterAll, withDatabase } from '../spec-support/storage';
-import { record, until } from '../spec-support/waiting';
+import { gate, record, until } from '../spec-support/waiting';
 import { Tabs } from './tabs';
 
 for (const hasLocks of [true, false]) {
@@ -97,6 +97,86 @@ for (const hasLocks of [true, false]) {
       await first.caughtUp();
       await until(() => route.requests[0].aborted);
       expect(route.requests.length).toBe(2);
+    });
+
+    it('does not send a write whose turn another tab has just taken', async () => {
+      const route = serve(never);
+      const pause = spyOn(second.clock, 'pause').and.returnValue(() => undefined);
+      spyOn(BroadcastChannel.prototype, 'postMessage');
+      await second.caughtUp();
+      const adding = first.post(route.url);
+      first.user.set(null);
+      await adding;
+      await second.caughtUp();
+      first.user.set('ann');
+      await until(() => route.requests.length);
+      const turns = await first.stored('turns');
+
+      pause.calls.mostRecent().args[1]();
+      await until(() => `${second.states()}` === 'sending');
+      await second.caughtUp();
+      expect([second.events, await first.stored('turns')]).toEqual([[], turns]);
+    });
+
+    it('does not let a timer end a newer delay that the tab has not heard of', async () => {
+      const route = serve({ status: 503 });
+      await first.post(route.url);
+      await Promise.all([first.tried(), second.tried()]);
+      spyOn(BroadcastChannel.prototype, 'postMessage');
+      first.outbox.resume();
+      await first.tried(2);
+      second.clock.advance(1200);
+      await second.caughtUp();
+      expect([(await first.stored('setbacks'))[0].wait > 0, route.requests.length]).toEqual([
+        true,
+        2,
+      ]);
+    });
+
+    it('ignores the answer to a tab whose turn has been taken away', async () => {
+      const late = gate<Reply>();
+      const route = replying(late.opened, never());
+      spyOn(BroadcastChannel.prototype, 'postMessage');
+      await second.caughtUp();
+      await first.post(route.url);
+      await until(() => route.requests.length);
+      await second.caughtUp();
+      await until(
+        () =>
+          route.requests.length === 2 || void second.clock.advance(second.events.length ? 0 : 1000),
+      );
+      const turns = await first.stored('turns');
+      late.open({ status: 422 });
+      await until(() => first.events.some(({ type }) => type === 'failed'));
+      await first.caughtUp();
+      expect([first.states(), await first.stored('turns')]).toEqual([['sending'], turns]);
+    });
+
+    it('takes a write over in doubt, so that a DELETE may find nothing', async () => {
+      const route = replying(never(), { status: 404 });
+      second.user.set(null);
+      await first.outbox.add({ method: 'DELETE', url: route.url });
+      await until(() => route.requests.length);
+      first.close();
+      second.user.set('ann');
+      await until(
+        () => route.requests.length === 2 || void (hasLocks || second.clock.advance(1000)),
+      );
+      await until(() => `${second.states()}` !== 'sending');
+      expect(second.states()).toEqual([]);
+    });
+
+    it('does not take the log of a new database for that of the old', async () => {
+      const route = serve({ status: 400 });
+      spyOn(BroadcastChannel.prototype, 'postMessage');
+      await first.post(route.url, 'old');
+      await first.tried();
+      await second.caughtUp();
+      await deleteDB(`${first.name}:outbox`);
+      await first.post(route.url, 'new');
+      await first.tried();
+      await second.caughtUp();
+      expect(second.outbox.writes().map(({ body }) => body)).toEqual(['new']);
     });
 
     it('aborts a write that the other tab discards', async () => {

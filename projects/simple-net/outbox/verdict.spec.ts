@@ -1,6 +1,6 @@
 import { statusFailure, toNetError, type Answer } from '../core/request/answer';
 import { NetError } from '../core/request/net-error';
-import { UNTRIED, retryStateAfter, type WriteFailure } from './verdict';
+import { UNTRIED, isDeletedAlready, retryStateAfter, type WriteFailure } from './verdict';
 
 const ONLINE = { wasOffline: false, hasKey: true, pausesOn: [401] };
 const UNANSWERED: WriteFailure = {
@@ -83,6 +83,19 @@ describe('what becomes of a write in the outbox', () => {
       false,
     ]);
     expect(doubtAfter(answered(429), { ...UNTRIED, inDoubt: true })).toBeTrue();
+  });
+
+  it('takes a 404 or 410 in doubt for done only if it is a DELETE', () => {
+    const isDone = (method: string, status: number) =>
+      isDeletedAlready(new NetError('client', '', { url: '/', method, status }), {
+        ...UNTRIED,
+        inDoubt: true,
+      });
+    expect([isDone('DELETE', 410), isDone('DELETE', 403), isDone('PUT', 404)]).toEqual([
+      true,
+      false,
+      false,
+    ]);
   });
 
   it('gives a key its time however quickly the attempts follow each other', () => {

@@ -17,6 +17,7 @@ import {
   mergeMap,
   of,
   race,
+  retry,
   switchMap,
   throwError,
   type Observable,
@@ -153,6 +154,17 @@ const CASES: Record<string, [Reply, HttpInterceptorFn, string, 'wire'?]> = {
     onError(() => raise(status(0, '/token'))),
     'later',
   ],
+  'a page that is rethrown without its headers': [
+    PAGE,
+    onError(() => raise(status(200))),
+    'later',
+    'wire',
+  ],
+  'a reset that is replaced by a success': [
+    { fault: 'reset' },
+    onError(() => madeUp('/x')),
+    'unanswered',
+  ],
   'a lost answer that is replaced by a success': [
     LOST_ANSWER,
     onError(() => madeUp('/x')),
@@ -239,15 +251,17 @@ for (const backend of BACKENDS) {
       expect(await fateIn(tab)).toBe('accepted');
     });
 
-    it("takes an interceptor's own timeout for no answer, whatever it gives instead", async () => {
+    it("takes an interceptor's own timeout for no answer, whatever came before and whatever it gives instead", async () => {
       const arrived = gate();
       const impatient: HttpInterceptorFn = (request, next) =>
         race(
-          next(request).pipe(ignoreElements()),
+          next(request).pipe(retry(1), ignoreElements()),
           from(arrived.opened).pipe(switchMap(() => madeUp('/x'))),
         );
       const tab = await openTab({ backend, interceptors: [impatient] });
-      await tab.post(serve(() => (arrived.open(), never())).url);
+      await tab.post(
+        serve((_, count) => (count === 1 ? { status: 422 } : (arrived.open(), never()))).url,
+      );
       expect(await fateIn(tab)).toBe('unanswered');
     });
 
