@@ -42,6 +42,8 @@ const routes = new Map<string, (request: SeenRequest) => Reply | Promise<Reply>>
 const seen = new Map<number, SeenRequest>();
 /** The requests whose handler has not replied. */
 const unanswered = new Set<number>();
+/** The requests whose reply may never end by itself. */
+const unfinished = new Set<number>();
 // Specs replace these globals to observe the library; the relay keeps the real ones.
 const realFetch = fetch.bind(globalThis);
 
@@ -133,6 +135,7 @@ async function onMessage({ data }: MessageEvent<string>) {
     },
   };
   const content = isJson ? JSON.stringify(reply.json) : (reply.body ?? '');
+  if (content instanceof Pieces || reply.fault === 'stall') unfinished.add(id);
   if (content instanceof Pieces) {
     // A browser holds back the first bytes of a body whose type it has to guess.
     const typed = { 'content-type': 'text/plain', 'x-content-type-options': 'nosniff' };
@@ -161,7 +164,11 @@ beforeAll(async () => {
 // WebKit goes on with the load of an <img> that is gone, as any browser does with a `keepalive`
 // request. Left open, a few of those would take the connections that a later spec counts on.
 beforeEach(async () => {
-  const left = [...unanswered];
+  const endings = [
+    ...[...unanswered].map((id) => ({ id, status: 410, headers: {} })),
+    ...[...unfinished].map((id) => ({ id, step: 'cut' })),
+  ];
   unanswered.clear();
-  await Promise.all(left.map((id) => tellServer({ id, status: 410, headers: {} })));
+  unfinished.clear();
+  await Promise.all(endings.map(tellServer));
 });
