@@ -2,27 +2,25 @@ import { Injectable, inject, untracked } from '@angular/core';
 import type { DiskClient } from '../cache/disk/disk-reader';
 import type { Entry } from '../cache/entry';
 import { HttpCache } from '../cache/http-cache';
-import { saysNoStore } from '../cache/http/storability';
 import { Activity } from '../base/activity';
 import { Host } from '../base/host';
 import { CONFIG, findScopeProblem } from '../base/settings';
 import { answerOf, isFailure } from '../network/outcome';
-import { isUnanswered, type Answer, type Failure } from '../request/answer';
+import { isUnanswered, type Failure } from '../request/answer';
 import { NetError, messageOf } from '../request/net-error';
 import type { NetRequest } from '../request/net-request';
-import { matchAsSent, prepareRequest, type PreparedRequest } from '../request/prepared-request';
+import { prepareRequest, type PreparedRequest } from '../request/prepared-request';
 import { Call, type CallOwner } from './calls/call';
 import { CallEvents } from './calls/call-events';
 import { CallRegistry } from './calls/call-registry';
-import { Recipient, type Delivery } from './calls/recipient';
-import { asksServer, type CallHandle, type Entrance, type Receiver } from './entrance';
+import { Recipient } from './calls/recipient';
+import { StandIns, type Refresh } from './copies/stand-ins';
+import { StoredCopies } from './copies/stored-copies';
+import type { CallHandle, Entrance, Receiver } from './entrance';
 import { Flight, sharingKeyOf, type FlightOwner, type FlightResult } from './flight';
-import { HistoryTraversal } from './history-traversal';
 import { Hydration } from './hydration';
-import { warnOfLateRules, warnOfMistakes, warnOfNoStore } from './mistakes';
-import { RepeatedReads } from './repeated-reads';
-import { StandIns } from './stand-ins';
-import { chooseUse } from './stored-use';
+import { LateRules } from './late-rules';
+import { warnOfMistakes, warnOfNoStore } from './mistakes';
 import { Users } from './users';
 import { Writes } from './writes/writes';
 
@@ -45,9 +43,10 @@ export class Pipeline implements CallOwner, FlightOwner {
   readonly #calls = inject(CallRegistry);
   readonly #events = inject(CallEvents);
   readonly #totals = inject(Activity).totals;
-  readonly #traversal = inject(HistoryTraversal);
-  readonly #repeats = new RepeatedReads();
-  readonly #standIns = new StandIns((call, changes) => this.#refreshBehind(call, changes));
+  readonly #lateRules = inject(LateRules);
+  readonly #refresh: Refresh = (call, changes) => this.#refreshBehind(call, changes);
+  readonly #copies = new StoredCopies(this.#refresh);
+  readonly #standIns = new StandIns(this.#refresh);
   /** The flights that an identical read may join. */
   readonly #flights = new Map<string, Flight>();
   /** The calls that wait for the disk, each with its flight's failure if that has come first. */
@@ -100,8 +99,8 @@ export class Pipeline implements CallOwner, FlightOwner {
     );
 
     const entry = call.query && this.#cache.peek(call.query);
-    const isTaken = entry && this.#offer(call, entry, 'memory');
-    if (call.isOver || !this.#admit(call) || isTaken || call.isAnswered) return;
+    const isTaken = entry && this.#copies.offer(call, entry, 'memory');
+    if (call.isOver || !this.#admit(call) || isTaken) return;
 
     const flight = call.staysLocal ? undefined : this.#share(call);
     if (call.isOver) return;
@@ -112,68 +111,6 @@ export class Pipeline implements CallOwner, FlightOwner {
       call.query && !call.found && this.#cache.disk && entrance.asks !== 'server-at-once';
     if (mayBeOnDisk && !isDueNow) this.#searchDisk(call, flight);
     else this.#askNetwork(call, flight, isDueNow);
-  }
-
-  // Stored copies
-
-  /**
-   * Answers the call with an entry from either tier, shows it while the server is asked, or passes.
-   * True if the server is not to be asked.
-   */
-  #offer(call: Call, stored: Entry, source: 'memory' | 'disk'): boolean {
-    const isAmended = this.#matchAsSent(call, stored.answer);
-    const { query } = call;
-    const entry = query && (isAmended ? this.#cache.adopt([stored], query) : stored);
-    if (!entry) return false;
-    const isNoStore = saysNoStore(entry.freshness.directives) && entry.keeping !== 'ttl-only';
-    if (isNoStore && !query.options.ignoreNoStore) return false;
-    call.noteFound({ entry, source, epoch: this.#cache.log.epoch });
-
-    const use = chooseUse(entry, query, call, Date.now());
-    const delivery = { answer: entry.answer, entry, source, stale: use !== 'fresh' };
-    const knowsStale = call.entrance.takes === 'stale-then-fresh';
-    const needsServer = use !== 'fresh' && use !== 'stale';
-    if (needsServer && !knowsStale && this.#isBack(call, entry))
-      return this.#answerBack(call, delivery);
-    if (use === 'none' || (needsServer && !knowsStale && this.#repeats.isRepeat(query.key)))
-      return false;
-
-    this.#cache.use(entry, query);
-    if (!needsServer) return (call.succeed(delivery), true);
-    const show = (): void => {
-      if (use !== 'show-first') return call.succeed(delivery);
-      this.#calls.add(call);
-      call.showStale(delivery);
-    };
-    if (knowsStale) return (show(), false);
-    // HttpClient's callers may leave at their first value, and would then never see a fresh one.
-    // That refresh joins their own, unless they share nothing.
-    if (use !== 'show-first' || sharingKeyOf(call)) this.#refreshBehind(call);
-    this.#repeats.giveCopy(query.key, show);
-    return call.isAnswered;
-  }
-
-  #isBack({ entrance, query, labels }: Call, entry: Entry): boolean {
-    return (
-      this.#traversal.mayAnswer(entry, query!) &&
-      !asksServer(entrance) &&
-      !query!.directives.size &&
-      !this.#writes.isUnderWay([...labels, ...entry.labels])
-    );
-  }
-
-  /** In a later microtask, since code that is written for HttpClient expects no answer at once. */
-  #answerBack(call: Call, delivery: Delivery): true {
-    const { found } = call;
-    this.#host.soon(() => {
-      this.#users.catchUp();
-      if (call.isOver || call.found !== found) return;
-      this.#traversal.noteAnswered(found!.entry);
-      if (this.#cache.survivorOf(found, call.labels)?.invalidated !== false) return call.restart();
-      this.#cache.use(found!.entry, call.query!);
-      call.succeed({ ...delivery, because: 'back' });
-    });
-    return true;
   }
 
   #refreshBehind({ request, entrance }: Call, changes?: Partial<NetRequest>): Call {
@@ -189,25 +126,6 @@ export class Pipeline implements CallOwner, FlightOwner {
       asks: 'server',
       isBackground: true,
     });
-  }
-
-  /** Applies the rules that match a read only where an interceptor has sent it. True if there are any. */
-  #matchAsSent(call: Call, { url, redirected }: Answer): boolean {
-    const { rules } = this.#config;
-    const { entrance } = call;
-    if (
-      url === call.request.url ||
-      redirected ||
-      !rules ||
-      entrance.ignoresRules ||
-      !call.request.isRead
-    )
-      return false;
-    const { request, late } = matchAsSent(call.request, rules, url);
-    if (!late.length) return false;
-    if (ngDevMode) warnOfLateRules(late, this.#config);
-    call.amend(request, this.#cache.lookupFor(request, call.user, entrance.transport?.name));
-    return true;
   }
 
   /** From here on the call has to wait. False if too many do already. */
@@ -248,7 +166,7 @@ export class Pipeline implements CallOwner, FlightOwner {
       onEntries: (entries) => {
         if (!isWanted()) return;
         const entry = call.query && this.#cache.adopt(entries, call.query);
-        if ((entry && this.#offer(call, entry, 'disk')) || !call.isWaitingAs(client)) return;
+        if ((entry && this.#copies.offer(call, entry, 'disk')) || !call.isWaitingAs(client)) return;
         flight?.noteLabels(call);
         goOn();
       },
@@ -281,9 +199,9 @@ export class Pipeline implements CallOwner, FlightOwner {
       return !search;
     });
     const answer = answerOf(outcome);
-    const amended = calls.filter((call) => answer && this.#matchAsSent(call, answer));
+    const amended = calls.filter((call) => answer && this.#lateRules.apply(call, answer));
     const entry = this.#store({ ...result, calls });
-    this.#repeats.giveAnswer(calls[0]?.lookup.key, () => {
+    this.#copies.repeats.giveAnswer(calls[0]?.lookup.key, () => {
       for (const call of calls) {
         // A live reader could not know its groups in time to hear of a write.
         const isOvertaken =

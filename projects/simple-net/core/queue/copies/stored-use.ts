@@ -1,9 +1,9 @@
-import { staysLocal, type CacheQuery } from '../cache/cache-query';
-import type { Entry } from '../cache/entry';
-import { decide, isAutoCopy } from '../cache/http/freshness';
-import type { InterceptorOptions } from '../request/net-request';
-import { isFile, type PreparedRequest } from '../request/prepared-request';
-import { asksServer, type Entrance } from './entrance';
+import { staysLocal, type CacheQuery } from '../../cache/cache-query';
+import type { Entry } from '../../cache/entry';
+import { decide, isAutoCopy } from '../../cache/http/freshness';
+import type { InterceptorOptions } from '../../request/net-request';
+import { isFile, type PreparedRequest } from '../../request/prepared-request';
+import { asksServer, type Entrance } from '../entrance';
 
 /**
  * - `fresh`, `stale`: it is the call's one value.

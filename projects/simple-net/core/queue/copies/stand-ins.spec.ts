@@ -1,16 +1,16 @@
-import { controlClock, failure } from '../../spec-support/app';
+import { controlClock, failure } from '../../../spec-support/app';
 import {
   AUTO,
   DOWN,
   serveResource,
   startSignedIn,
   type SignedInApp,
-} from '../../spec-support/auto';
-import { SECOND, serveCounter } from '../../spec-support/caching';
-import { never, serve, type Reply } from '../../spec-support/server';
-import { removeStorageAfterAll } from '../../spec-support/storage';
-import { gate, record, until } from '../../spec-support/waiting';
-import { Connectivity } from '../network/connectivity';
+} from '../../../spec-support/auto';
+import { SECOND, serveCounter } from '../../../spec-support/caching';
+import { never, serve, type Reply } from '../../../spec-support/server';
+import { removeStorageAfterAll } from '../../../spec-support/storage';
+import { gate, record, until } from '../../../spec-support/waiting';
+import { Connectivity } from '../../network/connectivity';
 
 describe('RequestQueue.online', () => {
   let app: SignedInApp;

@@ -1,9 +1,9 @@
 import { Injectable, inject } from '@angular/core';
-import { Host } from '../base/host';
-import { PAGE } from '../base/page';
-import type { CacheQuery } from '../cache/cache-query';
-import type { Entry } from '../cache/entry';
-import { isAutoCopy } from '../cache/http/freshness';
+import { Host } from '../../base/host';
+import { PAGE } from '../../base/page';
+import type { CacheQuery } from '../../cache/cache-query';
+import type { Entry } from '../../cache/entry';
+import { isAutoCopy } from '../../cache/http/freshness';
 
 const DEFAULT_ON_BACK_MS = 300_000;
 /** The reads of the view that Back leads to begin within this time. */

@@ -1,5 +1,5 @@
 import { inject } from '@angular/core';
-import { Host } from '../base/host';
+import { Host } from '../../base/host';
 
 const MAX_KEYS = 1000;
 

@@ -1,10 +1,10 @@
 import { firstValueFrom, lastValueFrom, toArray } from 'rxjs';
-import { controlClock } from '../../spec-support/app';
-import { AUTO, goBack, startSignedIn, type SignedInApp } from '../../spec-support/auto';
-import { MINUTE, serveCounter } from '../../spec-support/caching';
-import { never, serve } from '../../spec-support/server';
-import { removeStorageAfterAll } from '../../spec-support/storage';
-import { record, until } from '../../spec-support/waiting';
+import { controlClock } from '../../../spec-support/app';
+import { AUTO, goBack, startSignedIn, type SignedInApp } from '../../../spec-support/auto';
+import { MINUTE, serveCounter } from '../../../spec-support/caching';
+import { never, serve } from '../../../spec-support/server';
+import { removeStorageAfterAll } from '../../../spec-support/storage';
+import { record, until } from '../../../spec-support/waiting';
 
 describe('Back under auto', () => {
   let app: SignedInApp;

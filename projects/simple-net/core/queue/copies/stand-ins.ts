@@ -1,14 +1,14 @@
 import { inject } from '@angular/core';
-import { Clock } from '../base/clock';
-import { Host } from '../base/host';
-import { Scope } from '../base/scope';
-import { HttpCache } from '../cache/http-cache';
-import { isAutoCopy, mayStandIn } from '../cache/http/freshness';
-import { Connectivity } from '../network/connectivity';
-import { isUnanswered, type Failure } from '../request/answer';
-import type { NetRequest } from '../request/net-request';
-import type { Call } from './calls/call';
-import { isAppsOwn } from './entrance';
+import { Clock } from '../../base/clock';
+import { Host } from '../../base/host';
+import { Scope } from '../../base/scope';
+import { HttpCache } from '../../cache/http-cache';
+import { isAutoCopy, mayStandIn } from '../../cache/http/freshness';
+import { Connectivity } from '../../network/connectivity';
+import { isUnanswered, type Failure } from '../../request/answer';
+import type { NetRequest } from '../../request/net-request';
+import type { Call } from '../calls/call';
+import { isAppsOwn } from '../entrance';
 
 /** How long `auto` bears silence, or three times what the copy took if that is longer. */
 const PATIENCE_MS = 10_000;
