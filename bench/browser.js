@@ -6,13 +6,14 @@ import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CHROMIUM_FLAGS, findBrowser } from '../tools/browsers.js';
+import { trustFlag } from '../tools/shaped-link.js';
 
 const STEP_LIMIT_MS = 300_000;
 const FLAGS = [
   ...CHROMIUM_FLAGS,
   '--headless',
   '--window-size=1280,900',
-  '--ignore-certificate-errors',
+  trustFlag(),
   '--enable-precise-memory-info',
   '--js-flags=--expose-gc',
 ];

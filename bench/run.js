@@ -1,4 +1,4 @@
-// npm run bench [-- measurement ... --write]. docs/performance.md describes it.
+// npm run bench [-- measurement ... --write]. docs/reference/performance.md describes it.
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem } from 'node:os';
@@ -9,7 +9,7 @@ import { MEASUREMENTS } from './measurements.js';
 import { toChart, toMarkdown } from './report.js';
 import { startServer } from './server.js';
 
-const DOC = 'docs/performance.md';
+const DOC = 'docs/reference/performance.md';
 const RESULTS = 'tmp/bench-results';
 const ALL = Object.keys(MEASUREMENTS);
 
@@ -52,7 +52,7 @@ async function writeFigures() {
   const figures = `<!-- figures -->\n\n${machine}\n\n${toMarkdown(tables)}\n\n<!-- /figures -->`;
   const doc = readFileSync(DOC, 'utf8').replace(/<!-- figures -->[^]*<!-- \/figures -->/, figures);
   writeFileSync(DOC, await format(doc, { ...(await resolveConfig(DOC)), filepath: DOC }));
-  writeFileSync('docs/performance.svg', toChart(tables));
+  writeFileSync(DOC.replace(/md$/, 'svg'), toChart(tables));
 }
 
 function fileOf(name) {

@@ -66,7 +66,7 @@ export async function startServer(pageFolder) {
     /**
      * Serves `path` on every origin: counted, shaped, and late by the `delay` parameter's ms.
      * `reply(searchParams, request)` gives `{ body, type, status, headers }`; the type is JSON's
-     * unless it says otherwise.
+     * unless it says otherwise. With no reply, the request fails. `/name/*` stands for a folder.
      */
     route: (path, reply) => routes.set(path, reply),
 
@@ -84,7 +84,11 @@ export async function startServer(pageFolder) {
     },
   });
 
-  const jpeg = (body) => ({ type: 'image/jpeg', body, headers: CACHEABLE });
+  const jpeg = (body) => ({
+    type: 'image/jpeg',
+    body,
+    headers: { ...CACHEABLE, 'access-control-allow-origin': '*' },
+  });
   server.route('/json', (params) => ({
     body: params.has('bytes') ? jsonOfSize(+params.get('bytes')) : BODY,
     headers: params.has('cache') ? CACHEABLE : {},
@@ -96,17 +100,21 @@ export async function startServer(pageFolder) {
     (sendReply, sendScript = sendAtOnce) =>
     async (request, response) => {
       const { pathname, searchParams } = new URL(request.url, 'http://localhost');
-      if (routes.has(pathname)) {
+      const folder = pathname.replace(/^(\/\w+\/).*/, '$1*');
+      const route = routes.get(pathname) ?? routes.get(folder);
+      if (route) {
         server.count++;
-        const reply = await routes.get(pathname)(searchParams, request);
+        const reply = await route(searchParams, request);
+        if (!reply) return response.destroy(new Error('No reply'));
         const { status = 200, type = 'application/json', body = '' } = reply;
         const headers = { ...describe(type, body), ...reply.headers };
         const delayMs = +searchParams.get('delay');
         return sendReply(request, response, { status, headers, body, delayMs });
       }
       const send = (type, body) => response.writeHead(200, describe(type, body)).end(body);
-      switch (pathname) {
+      switch (folder) {
         case '/':
+        case '/visit/*':
           return send('text/html', PAGE);
         case '/reset-count':
           server.count = 0;

@@ -1,6 +1,7 @@
 // A slow or fast connection, imitated on loopback for the benchmark and the soak. Node's HTTP/2
 // writes everything that is pending at once, so responses are paced here, before they reach it.
 import { execFileSync } from 'node:child_process';
+import { createHash, createPublicKey } from 'node:crypto';
 import { createSecureServer } from 'node:http2';
 
 export const SLOW = { name: '1.6 Mbit/s, 150 ms', bitsPerSecond: 1.6e6, roundTripMs: 150 };
@@ -11,11 +12,26 @@ const BUFFER_MS = 300;
 const HEADER_BYTES = 100;
 const TICK_MS = 2;
 
-/** An HTTP/2 server with a self-signed certificate. */
-export function createHttp2Server(handle) {
+let pem;
+
+/** The key and self-signed certificate of this process. */
+function certificate() {
   const args = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout - -days 1'.split(' ');
-  const pem = execFileSync('openssl', args, { stdio: ['ignore', 'pipe', 'ignore'] });
-  return createSecureServer({ key: pem, cert: pem, maxSessionMemory: 1000 }, handle);
+  return (pem ??= execFileSync('openssl', args, { stdio: ['ignore', 'pipe', 'ignore'] }));
+}
+
+export function createHttp2Server(handle) {
+  const options = { key: certificate(), cert: certificate(), maxSessionMemory: 1000 };
+  return createSecureServer(options, handle);
+}
+
+/**
+ * The flag that makes Chromium trust those servers. With `--ignore-certificate-errors` it would load
+ * their responses but keep none in its cache.
+ */
+export function trustFlag() {
+  const key = createPublicKey(certificate()).export({ type: 'spki', format: 'der' });
+  return `--ignore-certificate-errors-spki-list=${createHash('sha256').update(key).digest('base64')}`;
 }
 
 /** One downlink, shared by all the responses that are sent through it. */

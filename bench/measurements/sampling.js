@@ -1,6 +1,8 @@
 import { withBrowser } from '../browser.js';
 
-export const RUNS = +(process.env.RUNS ?? 5);
+export const RUNS = +(process.env.RUNS ?? 3);
+/** For what the link or a server's delay decides, which hardly varies. */
+export const LINK_RUNS = Math.ceil(RUNS / 3);
 export const MIB = 1024 * 1024;
 export const OURS = 'simple-net';
 export const CACHES = [OURS, 'cashew', 'TanStack Query'];

@@ -4,5 +4,6 @@ import * as lists from './list-steps';
 import * as link from './link-steps';
 import * as outbox from './outbox-steps';
 import { runStep } from './run-step';
+import * as visit from './visit-steps';
 
-runStep({ ...data, ...images, ...lists, ...link, ...outbox });
+runStep({ ...data, ...images, ...lists, ...link, ...outbox, ...visit });
