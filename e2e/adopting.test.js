@@ -6,28 +6,28 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { CHROMIUM_FLAGS, findBrowser } from '../tools/browsers.js';
 import { runNgAdd, workspaceOf } from '../tools/run-ng-add.js';
-import { fillIn } from './adopting/fill-in.js';
-import { testJourney } from './adopting/journey.js';
+import { fillIn, withOldRule } from './adopting/fill-in.js';
+import { testJourney, testOldRule } from './adopting/journey.js';
 import { bundlePage } from './harness/bundle.js';
 
 const SOURCE = join(import.meta.dirname, 'adopting/app');
-const COPY = join(import.meta.dirname, '../tmp/adopting');
+const CONFIG = 'src/app/app.config.ts';
 
-async function buildAdoptedApp() {
+async function buildAdoptedApp(name, change = (code) => code) {
+  const copy = join(import.meta.dirname, '../tmp/adopting', name);
   const sources = readdirSync(SOURCE, { recursive: true })
     .filter((path) => path.endsWith('.ts'))
     .map((path) => [`src/${path}`, readFileSync(join(SOURCE, path), 'utf8')]);
   const { files } = await runNgAdd({ ...workspaceOf('21'), ...Object.fromEntries(sources) });
-  for (const [name, code] of Object.entries(fillIn(files['src/app/app.config.ts'])))
-    files[`src/app/${name}`] = code;
+  files[CONFIG] = change(fillIn(files[CONFIG])['app.config.ts']);
   files['src/page.js'] = "import '@angular/compiler';\nimport './main';";
 
-  rmSync(COPY, { recursive: true, force: true });
+  rmSync(copy, { recursive: true, force: true });
   for (const [path, code] of Object.entries(files)) {
-    mkdirSync(dirname(join(COPY, path)), { recursive: true });
-    writeFileSync(join(COPY, path), code);
+    mkdirSync(dirname(join(copy, path)), { recursive: true });
+    writeFileSync(join(copy, path), code);
   }
-  return bundlePage(pathToFileURL(join(COPY, 'src/page.js')));
+  return bundlePage(pathToFileURL(join(copy, 'src/page.js')));
 }
 
 test('an app of plain HttpClient services, after `ng add` and one rule', async (t) => {
@@ -36,5 +36,6 @@ test('an app of plain HttpClient services, after `ng add` and one rule', async (
     args: CHROMIUM_FLAGS,
   });
   t.after(() => browser.close());
-  await testJourney(t, browser, await buildAdoptedApp());
+  await testJourney(t, browser, await buildAdoptedApp('auto'));
+  await testOldRule(t, browser, await buildAdoptedApp('old-rule', withOldRule));
 });

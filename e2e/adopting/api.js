@@ -17,6 +17,7 @@ export async function startApi() {
   let issued = 0;
   let held;
   let isDown = false;
+  let reads = 0;
 
   /** Returns the status and the body. */
   function answer(method, { pathname, searchParams }, authorization, body) {
@@ -46,6 +47,7 @@ export async function startApi() {
   const server = createServer(async (request, response) => {
     const { method, url, headers } = request;
     if (isDown) return request.socket.destroy();
+    if (method === 'GET') reads++;
     response.setHeader('access-control-allow-origin', '*');
     const sent = headers['content-length'] > 0 ? await json(request) : undefined;
     await delay(LATENCY_MS);
@@ -67,6 +69,7 @@ export async function startApi() {
   return {
     url: `http://127.0.0.1:${server.address().port}`,
     articles,
+    countReads: () => reads,
     expireTokens: () => users.clear(),
     /** Runs `action` while no read is answered, so that all it sees comes from the cache. */
     async withoutAnswers(action) {

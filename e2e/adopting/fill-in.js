@@ -16,7 +16,7 @@ const squeezed = (code) => code.replace(/[\s,]/g, '');
 
 /**
  * Does what docs/adopting.md has its reader do after `ng add`: it takes the comment signs off the
- * three settings, and adds the sign-out recipe. Returns the files to write beside app.config.ts.
+ * three settings. Returns the files to write in the app's folder.
  */
 export function fillIn(config) {
   const settings = Array.from(config.matchAll(COMMENTED_CODE), ([, code]) => code).join('');
@@ -24,13 +24,19 @@ export function fillIn(config) {
   assert.ok(squeezed(guide.get('app.config.ts')).includes(squeezed(settings)), settings);
 
   const imports = `import { inject } from '@angular/core';
-import { clearCacheAtSignOut } from './clear-cache-at-sign-out';
 import { Session } from './session';
 `;
-  return {
-    'app.config.ts':
-      imports +
-      config.replace(COMMENTED_CODE, '$1').replace('providers: [', '$&clearCacheAtSignOut,'),
-    'clear-cache-at-sign-out.ts': guide.get('clear-cache-at-sign-out.ts'),
-  };
+  return { 'app.config.ts': imports + config.replace(COMMENTED_CODE, '$1') };
+}
+
+/** The settings that earlier releases recommended, in place of today's. */
+export function withOldRule(config) {
+  const changed = config
+    .replace(
+      "cache: { mode: 'auto' }",
+      'cache: { ttl: 0, staleWhileRevalidate: 86_400_000 }, emitStale: true',
+    )
+    .replace(', clearOnSignOut: true', '');
+  assert.doesNotMatch(changed, /'auto'|clearOnSignOut/);
+  return changed;
 }

@@ -56,10 +56,14 @@ async function openApp(t, browser, script) {
 const PUBLIC = 'One, Two';
 const ANNS = 'One, Two, Ann’s draft';
 
+const AUTO = ['auto'];
+const OLD_RULE = ['old rule'];
+const BOTH = [...AUTO, ...OLD_RULE];
+
 const STEPS = [];
-const step = (name, test) => STEPS.push([name, test]);
-const asAnn = (name, test) =>
-  step(name, async (app) => {
+const step = (name, setUps, test) => STEPS.push({ name, setUps, test });
+const asAnn = (name, setUps, test) =>
+  step(name, setUps, async (app) => {
     await app.until(PUBLIC);
     await app.go('Sign in as ann', ANNS);
     await test(app);
@@ -68,7 +72,18 @@ const asAnn = (name, test) =>
 const listsOnDisk = (page, count) =>
   untilDisk(page, ({ paths }) => paths.filter((path) => path === '/api/articles').length >= count);
 
-asAnn('going back shows the list without waiting for the network', async (app) => {
+asAnn('going back shows the list with no request', AUTO, async ({ api, page, go, until }) => {
+  await go('One', 'One');
+  const before = api.countReads();
+  await api.withoutAnswers(async () => {
+    await page.goBack();
+    await until(ANNS);
+  });
+  await go('Two', 'Two');
+  assert.equal(api.countReads(), before + 1);
+});
+
+asAnn('going back shows the list without waiting for the network', OLD_RULE, async (app) => {
   const { api, page, go, until } = app;
   await go('One', 'One');
   await api.withoutAnswers(async () => {
@@ -77,7 +92,7 @@ asAnn('going back shows the list without waiting for the network', async (app) =
   });
 });
 
-asAnn('a favourite, an edit and a deletion show everywhere', async (app) => {
+asAnn('a favourite, an edit and a deletion show everywhere', BOTH, async (app) => {
   const { page, go, until, openTab } = app;
   const other = await openTab();
   await other.until(ANNS);
@@ -108,24 +123,25 @@ asAnn('a favourite, an edit and a deletion show everywhere', async (app) => {
   await goesStraight(other, 'All', 'Two, Ann’s draft');
 });
 
-asAnn('an edit made elsewhere appears without a second visit', async ({ api, go }) => {
-  await go('One', 'One');
-  api.articles[1].title = 'Second';
-  const edited = 'One, Second, Ann’s draft';
-  assert.deepEqual(await go('All', edited), [ANNS, edited]);
-});
-
-asAnn('so it does when the token has expired meanwhile', async ({ api, go }) => {
-  await go('One', 'One');
-  api.articles[1].title = 'Second';
-  api.expireTokens();
-  const edited = 'One, Second, Ann’s draft';
-  assert.deepEqual(await go('All', edited), [ANNS, edited]);
-});
+for (const expires of [false, true]) {
+  const name = `an edit made elsewhere appears${expires ? ', though the token has expired' : ''}`;
+  for (const [setUps, first] of [
+    [AUTO, 'Loading'],
+    [OLD_RULE, ANNS],
+  ]) {
+    asAnn(name, setUps, async ({ api, go }) => {
+      await go('One', 'One');
+      api.articles[1].title = 'Second';
+      if (expires) api.expireTokens();
+      const edited = 'One, Second, Ann’s draft';
+      assert.deepEqual(await go('All', edited), [first, edited]);
+    });
+  }
+}
 
 for (const refreshes of [false, true]) {
   const name = `the list shows after a reload with the API down${refreshes ? ', and a new token' : ''}`;
-  asAnn(name, async ({ api, page, click, until }) => {
+  asAnn(name, BOTH, async ({ api, page, click, until }) => {
     await listsOnDisk(page, 2);
     if (refreshes) {
       await click('Refresh the token');
@@ -144,7 +160,18 @@ for (const refreshes of [false, true]) {
   });
 }
 
-asAnn('the next user sees nothing of the last', async ({ page, go, until }) => {
+asAnn('what was read opens offline, after a write and a reload', AUTO, async (app) => {
+  const { api, page, go, until } = app;
+  await go('One', 'One');
+  await untilDisk(page, ({ paths }) => paths.includes('/api/articles/1'));
+  await go('Favourite', 'One ★');
+  api.goDown();
+  await page.reload();
+  await until('One');
+  await go('All', ANNS);
+});
+
+asAnn('the next user sees nothing of the last', AUTO, async ({ page, go, until }) => {
   await go('Ann’s draft', 'Ann’s draft');
   await untilDisk(page, ({ paths }) => paths.includes('/api/articles/3'));
   const seen = await go('Sign out', 'Failed with 404');
@@ -155,7 +182,7 @@ asAnn('the next user sees nothing of the last', async ({ page, go, until }) => {
   assert.doesNotMatch(seen.join(), /Ann/);
 });
 
-asAnn('nor if the last one’s session ended while the app was closed', async (app) => {
+asAnn('nor if the last one’s session ended while the app was closed', AUTO, async (app) => {
   const { page, go, until } = app;
   await listsOnDisk(page, 2);
   await page.evaluate(() => localStorage.removeItem('account'));
@@ -164,24 +191,42 @@ asAnn('nor if the last one’s session ended while the app was closed', async (a
   assert.doesNotMatch(seen.join(), /Ann/);
 });
 
-step('an anonymous start keeps the cache', async ({ api, page, until }) => {
+step('an anonymous start keeps the cache', AUTO, async ({ api, page, until }) => {
   await until(PUBLIC);
   await listsOnDisk(page, 1);
-  await api.withoutAnswers(async () => {
-    await page.reload();
-    await until(PUBLIC);
-    assert.deepEqual((await readDisk(page)).paths, ['/api/articles']);
-  });
+  api.goDown();
+  await page.reload();
+  await until(PUBLIC);
+  assert.deepEqual((await readDisk(page)).paths, ['/api/articles']);
 });
 
-/** What `ng add`, one rule, `ignoreHeaders` and `scope` do for the app in ./app, built as `script`. */
-export function testJourney(t, browser, script) {
+step(
+  'an anonymous start shows the list without waiting',
+  OLD_RULE,
+  async ({ api, page, until }) => {
+    await until(PUBLIC);
+    await listsOnDisk(page, 1);
+    await api.withoutAnswers(async () => {
+      await page.reload();
+      await until(PUBLIC);
+      assert.deepEqual((await readDisk(page)).paths, ['/api/articles']);
+    });
+  },
+);
+
+function testSteps(t, setUp, browser, script) {
   // Side by side, since each step mostly waits for its API.
-  return t.test('the journey', { concurrency: 3 }, (t) =>
+  return t.test(`the journey, with ${setUp}`, { concurrency: 4 }, (t) =>
     Promise.all(
-      STEPS.map(([name, step]) =>
-        t.test(name, async (t) => step(await openApp(t, browser, script))),
+      STEPS.filter(({ setUps }) => setUps.includes(setUp)).map(({ name, test }) =>
+        t.test(name, async (t) => test(await openApp(t, browser, script))),
       ),
     ),
   );
 }
+
+/** What `ng add` and its three settings do for the app in ./app, built as `script`. */
+export const testJourney = (t, browser, script) => testSteps(t, 'auto', browser, script);
+
+/** The same app with the rule that earlier releases recommended. */
+export const testOldRule = (t, browser, script) => testSteps(t, 'old rule', browser, script);
