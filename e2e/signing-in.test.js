@@ -63,35 +63,42 @@ for (const [name, recipe] of Object.entries(RECIPES)) {
       assert.deepEqual(site.writes.splice(0), [`${text}, sent as bob`]);
     }
 
-    await t.test('keeps an answer with a key off the disk', async () => {
+    /** Each step builds on the one before, so the first to fail ends the test. */
+    const step = (title, action) =>
+      action().then(
+        () => t.diagnostic(`It ${title}.`),
+        (cause) => assert.fail(new Error(`Failed: it ${title}. ${cause.message}`, { cause })),
+      );
+
+    await step('keeps an answer with a key off the disk', async () => {
       for (const url of ['/api/keys', '/api/notes'])
         assert.deepEqual(await read(tab, url), { owner: 'ann' });
       const { paths } = await untilDisk(tab, (disk) => disk.paths.includes('/api/notes'));
       assert.deepEqual(paths, ['/api/notes']);
     });
 
-    await t.test('knows the user at an offline start', async () => {
+    await step('knows the user at an offline start', async () => {
       site.fails = () => true;
       assert.equal((await tab.navigate(() => location.reload())).user, 'ann');
       assert.deepEqual(await read(tab, '/api/notes'), { owner: 'ann' });
     });
 
-    await t.test('names the next user after a redirect', async () => {
+    await step('names the next user after a redirect', async () => {
       site.ended.add('ann');
       site.fails = () => false;
       await write(tab, 'Ann’s draft');
-      await until(() => tab.evaluate(() => globalThis.app.outbox.writes()[0]?.state === 'paused'));
+      await until(() => site.refusals);
       site.fails = (method, url) => method === 'GET' && url.startsWith('/api/');
       assert.equal((await signIn(tab, 'bob')).user, 'bob');
       await expectOnlyBob('Bob’s first');
     });
 
-    await t.test('and on the former user’s page, when Back restores it', async () => {
+    await step('names them on the former user’s page, when Back restores that', async () => {
       assert.deepEqual(await tab.navigate(() => history.back()), { isRestored: true, user: 'bob' });
       await expectOnlyBob('Bob’s second');
     });
 
-    await t.test('follows a sign-in in another window, and sends what had waited', async () => {
+    await step('follows a sign-in in another window, and sends what had waited', async () => {
       const other = site.tab('other');
       site.nextUser = 'ann';
       await tab.evaluate(() => {
@@ -104,7 +111,7 @@ for (const [name, recipe] of Object.entries(RECIPES)) {
       assert.deepEqual(site.writes, ['Ann’s draft, sent as ann']);
     });
 
-    await t.test('empties the disk at sign-out', async () => {
+    await step('empties the disk at sign-out', async () => {
       site.fails = () => false;
       await read(tab, '/api/letters');
       await untilDisk(tab, ({ paths }) => paths.includes('/api/letters'));

@@ -42,7 +42,7 @@ export function createApi() {
     else if (isExpired) reply = { status: 401 };
     else if (method === 'GET') reply = withValidators(read(run, path, user), run, headers);
     else reply = write(run, path, body && JSON.parse(body));
-    run.exchanges.push({ method, path, user, status: reply.status, value: reply.value });
+    run.exchanges.push({ method, path, status: reply.status, value: reply.value });
 
     const hasBody = reply.value && reply.status !== 304;
     response.writeHead(reply.status, {

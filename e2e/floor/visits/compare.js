@@ -19,16 +19,45 @@ export function costOf(records) {
 }
 
 /** Gives the rows of the table that were needed, and the first difference that no row allows. */
-export function compareVisits({ steps }, setUp, plain, ours) {
+export function compareVisits({ app, steps }, setUp, plain, ours) {
   const rows = new Set();
   const copies = new Map();
+  const charged = withoutDoubtedReads({ app, steps }, setUp, plain, ours);
+  if (!isDeepStrictEqual(costOf(charged), costOf(ours))) rows.add(ROWS.browserCache);
   for (const [index, step] of steps.entries()) {
     const given = { step, setUp, plain: plain[index], ours: ours[index], copies, rows };
-    const difference = checkValues(given) ?? checkState(given) ?? checkCost(plain, ours, index + 1);
+    const difference =
+      checkValues(given) ?? checkState(given) ?? checkCost(plain, charged, index + 1);
     if (difference) return { rows, difference: { ...difference, step: index } };
     learn(copies, step, ours[index]);
   }
   return { rows };
+}
+
+/**
+ * Our records, without what one read of each URL costs beyond plain's when the copy at hand may be
+ * somebody else's: after a change of user, or of a token that `ignoreHeaders` does not name.
+ */
+function withoutDoubtedReads({ app, steps }, setUp, plain, ours) {
+  const belongsToToken = setUp === 'default' && app.credentials === 'token' && app.origin === 'own';
+  const known = new Set();
+  let doubted = new Set();
+  return steps.map(({ action }, index) => {
+    if (action === 'switchUser' || (action === 'expireTokens' && belongsToToken))
+      doubted = new Set(known);
+    const plainHas = (kind, path) =>
+      plain[index].exchanges.some((other) => other.path === path && COSTS[kind](other));
+    const exchanges = ours[index].exchanges.flatMap((exchange) => {
+      const { method, path, status } = exchange;
+      if (method === 'OPTIONS')
+        return doubted.has(path) && !plainHas('preflights', path) ? [] : exchange;
+      if (method !== 'GET' || status === 401) return exchange;
+      known.add(path);
+      const isExtra = doubted.delete(path) && status === 200 && !plainHas('downloads', path);
+      return isExtra ? { ...exchange, status: 304 } : exchange;
+    });
+    return { exchanges };
+  });
 }
 
 /** The server's last word on each path for this user, and whether Back may show it. */
@@ -38,8 +67,9 @@ function learn(copies, { action }, { exchanges }) {
   if (action === 'reload') outdate();
   for (const { method, path, status, value } of exchanges) {
     if (method === 'OPTIONS') continue;
-    if (method !== 'GET') void (status < 300 && outdate());
-    else if (status === 404) copies.delete(path);
+    if (method !== 'GET') {
+      if (status < 300) outdate();
+    } else if (status === 404) copies.delete(path);
     else if (status !== 401) copies.set(path, { value, mayAnswerBack: true });
   }
 }

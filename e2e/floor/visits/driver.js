@@ -10,20 +10,22 @@ export async function playVisit({ app, steps }, setUp, { tab, api, otherOrigin }
   const start = () => tab.evaluate((setup) => globalThis.startApp(setup), given);
   const page = (name, argument) =>
     tab.evaluate(([method, value]) => globalThis.app[method](value), [name, argument]);
-  /** A real input, since that is what tells a person's next action from their going back. */
-  const afterInput = (name, argument) => tab.keyboard.press('a').then(() => page(name, argument));
-  let user = app.credentials === 'none' ? undefined : 'ann';
 
   const actions = {
-    open: (step) => afterInput('open', step),
-    click: (step) => afterInput('click', step),
-    back: () => page('back'),
+    open: (step) => page('open', step),
+    click: (step) => page('click', step),
+    async back() {
+      const seen = await page('back');
+      // An input is what tells a person's next action from their going back.
+      await tab.keyboard.down('a');
+      return seen;
+    },
     async reload() {
       await tab.reload();
       await start();
       return page('showAgain');
     },
-    switchUser: async () => void (user = await afterInput('switchUser', run.generation)),
+    switchUser: () => page('switchUser', run.generation),
     elsewhere: ({ change, path }) => changeElsewhere(run, change, path),
     expireTokens: () => void run.generation++,
     disconnect: () => void (run.isConnected = false),
@@ -36,7 +38,7 @@ export async function playVisit({ app, steps }, setUp, { tab, api, otherOrigin }
     for (const step of steps) {
       const seen = await actions[step.action](step);
       const { isConnected, state, exchanges } = run;
-      const record = { seen, user, isConnected, state, exchanges: exchanges.splice(0) };
+      const record = { seen, isConnected, state, exchanges: exchanges.splice(0) };
       records.push(JSON.parse(JSON.stringify(record)));
     }
     await page('stop');

@@ -78,7 +78,6 @@ globalThis.startApp = async ({ app, runId, baseUrl, config }) => {
       setToken(null);
       await application.whenStable();
       setToken(`${next}.${generation}`);
-      return next;
     },
     /** Resolves only if no call has left a task pending. */
     async stop() {
