@@ -25,7 +25,7 @@ process.exit();
 
 async function measure(names) {
   if (!existsSync('bench/node_modules')) execSync('npm ci', { cwd: 'bench', stdio: 'inherit' });
-  ng('build', 'simple-net');
+  execSync('npm run build', { stdio: 'pipe' });
   ng('build', 'bench');
   const server = await startServer('tmp/bench/page');
   const machine = describeMachine();

@@ -42,6 +42,20 @@ const write = (tab, text) =>
     text,
   });
 
+/** A browser keeps no page for Back that holds a lock or has a transaction under way. */
+async function settle(tab) {
+  await until(() => tab.evaluate(async () => !(await navigator.locks.query()).held.length));
+  await tab.evaluate(async () => {
+    for (const { name } of await indexedDB.databases()) {
+      const opening = indexedDB.open(name);
+      await new Promise((resolve) => (opening.onsuccess = resolve));
+      const last = opening.result.transaction([...opening.result.objectStoreNames], 'readwrite');
+      await new Promise((resolve) => (last.oncomplete = resolve));
+      opening.result.close();
+    }
+  });
+}
+
 for (const [name, recipe] of Object.entries(RECIPES)) {
   test(`the recipe for ${name}`, async (t) => {
     const site = await startSite(recipe);
@@ -59,7 +73,8 @@ for (const [name, recipe] of Object.entries(RECIPES)) {
     async function expectOnlyBob(text) {
       assert.deepEqual(await read(tab, '/api/notes'), { status: 0 });
       await write(tab, text);
-      await until(() => site.writes.some((sent) => sent.startsWith(text)));
+      await until(() => tab.evaluate(() => !globalThis.app.outbox.writes().length));
+      await settle(tab);
       assert.deepEqual(site.writes.splice(0), [`${text}, sent as bob`]);
     }
 
@@ -87,7 +102,8 @@ for (const [name, recipe] of Object.entries(RECIPES)) {
       site.ended.add('ann');
       site.fails = () => false;
       await write(tab, 'Ann’s draft');
-      await until(() => site.refusals);
+      await until(() => tab.evaluate(() => !!globalThis.app.outbox.writes()[0]?.error));
+      await settle(tab);
       site.fails = (method, url) => method === 'GET' && url.startsWith('/api/');
       assert.equal((await signIn(tab, 'bob')).user, 'bob');
       await expectOnlyBob('Bob’s first');

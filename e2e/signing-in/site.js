@@ -34,7 +34,7 @@ function bundleRecipe(sample) {
 export async function startSite({ sample, grant }) {
   const script = await bundleRecipe(sample);
   const messages = new EventEmitter();
-  const site = { nextUser: 'ann', ended: new Set(), fails: () => false, refusals: 0, writes: [] };
+  const site = { nextUser: 'ann', ended: new Set(), fails: () => false, writes: [] };
 
   async function answerApi(request, response, user) {
     const { method, url } = request;
@@ -43,10 +43,7 @@ export async function startSite({ sample, grant }) {
         .writeHead(status, { 'content-type': 'application/json', 'cache-control': 'private' })
         .end(JSON.stringify(body));
     if (site.fails(method, url)) return request.socket.destroy();
-    if (!user || site.ended.has(user)) {
-      site.refusals++;
-      return send(401, {});
-    }
+    if (!user || site.ended.has(user)) return send(401, {});
     if (method === 'PUT') site.writes.push(`${(await json(request)).text}, sent as ${user}`);
     send(200, url === '/auth/me' ? { userId: user } : { owner: user });
   }
