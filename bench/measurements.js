@@ -1,4 +1,5 @@
 // Each measurement gives tables: { title, unit, values by contender, and optional notes by contender }.
+import { firstRequest } from './measurements/first-request.js';
 import * as images from './measurements/images.js';
 import * as link from './measurements/link.js';
 import * as lists from './measurements/lists.js';
@@ -17,5 +18,6 @@ export const MEASUREMENTS = {
   ...images,
   ...lists,
   ...outbox,
+  firstRequest,
   ...size,
 };

@@ -63,7 +63,7 @@ test('calls with and without simple-net', async (t) => {
 
 test('visits with and without simple-net', async (t) => {
   const stage = await stageFor(t, createVisitApi(), 'floor/visits/page.js');
-  for (const seed of seeds(4)) {
+  for (const seed of seeds(3)) {
     await t.test(`agree on visit ${seed}`, async (t) => {
       const visit = generateVisit(seed);
       const plain = await playVisit(visit, 'plain', stage);

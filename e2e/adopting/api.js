@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
 
-const LATENCY_MS = 300;
+const LATENCY_MS = 100;
 
 /** An API as Express gives it by default: ETags and no lifetimes. It allows any origin. */
 export async function startApi() {

@@ -11,7 +11,8 @@ async function obey(message) {
     const response = await fetch(`/control?tab=${window.name}`, {
       method: 'POST',
       body: JSON.stringify(message),
-    });
+    }).catch(() => undefined);
+    if (!response) return;
     const { source, argument, leaves } = await response.json();
     const running = (async () => (0, eval)(source)(argument))();
     if (leaves) return;

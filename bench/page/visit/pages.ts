@@ -50,7 +50,7 @@ function load<T>(
     }
   `,
 })
-class Rows {
+export class Rows {
   readonly posts = input.required<Post[]>();
   protected readonly variant = inject(VARIANT);
 }
