@@ -9,6 +9,8 @@ import { startSite } from './signing-in/site.js';
 const open = ENGINES[process.env.ENGINE ?? 'chromium'];
 assert.ok(open, `ENGINE must be one of ${Object.keys(ENGINES).join(', ')}`);
 
+const MOST_ROUNDS = 8;
+
 const sessionCookie = (user, name) => `${name}=${user}; Path=/; HttpOnly`;
 
 /** `grant` is the server's part in a sign-in, and `signOut` runs in the page. */
@@ -98,25 +100,31 @@ for (const [name, recipe] of Object.entries(RECIPES)) {
       assert.deepEqual(await read(tab, '/api/notes'), { owner: 'ann' });
     });
 
-    await step('names the next user after a redirect', async () => {
-      site.ended.add('ann');
-      site.fails = () => false;
-      await write(tab, 'Ann’s draft');
-      await until(() => tab.evaluate(() => !!globalThis.app.outbox.writes()[0]?.error));
-      await settle(tab);
-      site.fails = (method, url) => method === 'GET' && url.startsWith('/api/');
-      assert.equal((await signIn(tab, 'bob')).user, 'bob');
-      await expectOnlyBob('Bob’s first');
-    });
-
-    await step('names them on the former user’s page, when Back restores that', async () => {
-      assert.deepEqual(await tab.navigate(() => history.back()), { isRestored: true, user: 'bob' });
-      await expectOnlyBob('Bob’s second');
-    });
+    await step(
+      'names the next user after a redirect, and on a page that Back restores',
+      async () => {
+        site.refused = 'ann';
+        site.fails = (method, url) => method === 'GET' && url.startsWith('/api/');
+        await write(tab, 'Ann’s draft');
+        // A browser is free to load the page anew instead, and then the round proves only half.
+        for (let round = 1; ; round++) {
+          await until(() => tab.evaluate(() => !!globalThis.app.outbox.writes()[0]?.error));
+          await settle(tab);
+          assert.equal((await signIn(tab, 'bob')).user, 'bob');
+          await expectOnlyBob('Bob’s first');
+          const { user, isRestored } = await tab.navigate(() => history.back());
+          assert.equal(user, 'bob');
+          await expectOnlyBob('Bob’s second');
+          if (isRestored) return;
+          assert.ok(round < MOST_ROUNDS, 'The browser never restored the page.');
+          assert.equal((await signIn(tab, 'ann')).user, 'ann');
+        }
+      },
+    );
 
     await step('follows a sign-in in another window, and sends what had waited', async () => {
       const other = site.tab('other');
-      site.nextUser = 'ann';
+      Object.assign(site, { nextUser: 'ann', refused: undefined });
       await tab.evaluate(() => {
         const frame = Object.assign(document.createElement('iframe'), { name: 'other' });
         document.body.append(Object.assign(frame, { src: '/auth/sign-in' }));

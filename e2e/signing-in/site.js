@@ -34,7 +34,7 @@ function bundleRecipe(sample) {
 export async function startSite({ sample, grant }) {
   const script = await bundleRecipe(sample);
   const messages = new EventEmitter();
-  const site = { nextUser: 'ann', ended: new Set(), fails: () => false, writes: [] };
+  const site = { nextUser: 'ann', refused: undefined, fails: () => false, writes: [] };
 
   async function answerApi(request, response, user) {
     const { method, url } = request;
@@ -43,7 +43,7 @@ export async function startSite({ sample, grant }) {
         .writeHead(status, { 'content-type': 'application/json', 'cache-control': 'private' })
         .end(JSON.stringify(body));
     if (site.fails(method, url)) return request.socket.destroy();
-    if (!user || site.ended.has(user)) return send(401, {});
+    if (!user || (method === 'PUT' && user === site.refused)) return send(401, {});
     if (method === 'PUT') site.writes.push(`${(await json(request)).text}, sent as ${user}`);
     send(200, url === '/auth/me' ? { userId: user } : { owner: user });
   }
@@ -58,7 +58,6 @@ export async function startSite({ sample, grant }) {
       const reply = (command) => send('application/json', JSON.stringify(command));
       messages.emit(`tab ${searchParams.get('tab')}`, await json(request), reply);
     } else if (pathname === '/auth/sign-in') {
-      site.ended.delete(site.nextUser);
       const { cookies = [], fragment = '' } = grant(site.nextUser, name);
       response.writeHead(302, { location: `/signed-in${fragment}`, 'set-cookie': cookies }).end();
     } else if (/^\/(api|auth)\//.test(pathname)) await answerApi(request, response, user);
