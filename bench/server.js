@@ -53,11 +53,12 @@ function sendAtOnce(request, response, { status, headers, body, delayMs }) {
   else send();
 }
 
+const [thumbnail, photo] = [await drawJpeg(240, 180), await drawJpeg(4000, 3000)];
+
 export async function startServer(pageFolder) {
-  const thumbnail = await drawJpeg(240, 180);
-  const photo = await drawJpeg(4000, 3000);
   const routes = new Map();
   const server = Object.assign(new EventEmitter(), {
+    pageFolder,
     sizes: { json: BODY.length, photo: photo.length },
     /** Requests for data or pictures since the last reset. */
     count: 0,

@@ -1,7 +1,7 @@
 // Requests over HTTP/2 on a shaped link. Each page load has a link of its own.
 import { FAST, SLOW } from '../../tools/shaped-link.js';
 import { withBrowser } from '../browser.js';
-import { OURS, RUNS, median, sample } from './sampling.js';
+import { LINK_RUNS, OURS, RUNS, median, sample, sampleSideBySide } from './sampling.js';
 
 const PLAIN = 'HttpClient';
 const HINTED = 'HttpClient with hints';
@@ -25,8 +25,10 @@ export async function linkPriority(server) {
         return times.busy / (times.idle ?? link.msFor(30_000));
       };
       const ratios = { [OURS]: [], [HINTED]: [] };
-      for (const afterMs of MOMENTS_MS)
-        for (const client in ratios) ratios[client].push(await measure(client, afterMs));
+      for (const afterMs of MOMENTS_MS) ratios[OURS].push(await measure(OURS, afterMs));
+      // On a link that is shared evenly it waits for nearly all the low requests, which takes long.
+      for (const afterMs of followsPriority ? MOMENTS_MS : [median(MOMENTS_MS)])
+        ratios[HINTED].push(await measure(HINTED, afterMs));
       return {
         [OURS]: median(ratios[OURS]),
         [`${OURS}, at the worst moment`]: Math.max(...ratios[OURS]),
@@ -50,7 +52,7 @@ export async function linkSlow(server) {
   };
   const { link } = await server.shaped(SLOW);
   const ideal = "The link's own time";
-  const values = await timeBursts(server, SLOW, work, contenders, 1);
+  const values = await timeBursts(server, SLOW, work, contenders, sampleSideBySide);
   return [
     {
       title: `${on(SLOW)}: 80 × 100 KB at once`,
@@ -58,7 +60,7 @@ export async function linkSlow(server) {
       values: { ...values, [ideal]: link.msFor(work.count * work.bytes) },
       against: ideal,
     },
-    await compareLow(server, SLOW, { count: 12, bytes: 25_000 }, Math.min(RUNS, 3)),
+    await compareLow(server, SLOW, { count: 12, bytes: 25_000 }, LINK_RUNS),
   ];
 }
 
@@ -80,19 +82,19 @@ async function compareLow(server, shape, work, runs) {
   return {
     title: `${on(shape)}: ${count} × ${bytes / 1000} KB at low${delayMs ? `, answered in ${delayMs} ms` : ''}`,
     unit: 'ms',
-    values: await timeBursts(server, shape, work, contenders, runs),
+    values: await timeBursts(server, shape, work, contenders, (...given) => sample(...given, runs)),
     against: PLAIN,
   };
 }
 
 /** The median ms by contender. A request that fails or is sent twice ends the benchmark. */
-async function timeBursts(server, shape, work, contenders, runs) {
-  const measure = async ({ step }, name) => {
-    const { origin } = await server.shaped(shape);
+async function timeBursts(server, shape, work, contenders, sampler) {
+  const measure = async ({ step }, name, own = server) => {
+    const { origin } = await own.shaped(shape);
     const ms = await step('burst', { ...work, ...contenders[name] }, origin);
-    if (server.count !== work.count)
-      throw new Error(`${name} sent ${server.count} requests for ${work.count} responses.`);
+    if (own.count !== work.count)
+      throw new Error(`${name} sent ${own.count} requests for ${work.count} responses.`);
     return { ms };
   };
-  return (await sample(server, Object.keys(contenders), measure, runs))('ms');
+  return (await sampler(server, Object.keys(contenders), measure))('ms');
 }

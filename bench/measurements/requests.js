@@ -1,5 +1,15 @@
 import { withBrowser } from '../browser.js';
-import { CACHES, OURS, RUNS, expectNoRequests, mapValues, median, sample } from './sampling.js';
+import {
+  CACHES,
+  LINK_RUNS,
+  OURS,
+  RUNS,
+  expectNoRequests,
+  mapValues,
+  median,
+  sample,
+  sampleSideBySide,
+} from './sampling.js';
 
 export async function priority(server) {
   const tables = [];
@@ -8,9 +18,13 @@ export async function priority(server) {
       const { idle, busy } = await step('urgent', { client, backgroundMs });
       return { ratio: busy / idle };
     };
-    const quick = await sample(server, [OURS, 'HttpClient with hints'], measure, Math.min(RUNS, 3));
+    const quick = await sample(server, [OURS, 'HttpClient with hints'], measure, LINK_RUNS);
     // These wait for nearly all the low requests, which takes long and hardly varies.
-    const slow = await sample(server, ['cashew', 'TanStack Query', 'HttpClient'], measure, 1);
+    const slow = await sampleSideBySide(
+      server,
+      ['cashew', 'TanStack Query', 'HttpClient'],
+      measure,
+    );
     tables.push({
       title: `A high 100 ms request behind 120 low ones of ${backgroundMs} ms, HTTP/1.1`,
       unit: '× idle',
@@ -61,7 +75,7 @@ export async function uncached(server) {
   ]) {
     for (const delayMs of [0, 20]) {
       const clients = [...CACHES, 'HttpClient', ...others];
-      const params = { clients, rounds: 2 * RUNS, delayMs };
+      const params = { clients, rounds: RUNS, delayMs };
       const times = await withBrowser(server, ({ step }) => step('uncached', params, origin));
       const title = `500 distinct uncached requests, ${protocol}, answered ${delayMs ? `in ${delayMs} ms` : 'at once'}`;
       tables.push({ title, unit: 'ms', values: mapValues(times, median), against: 'HttpClient' });
@@ -90,7 +104,7 @@ export async function growth(server) {
       }
       return [hitUs, median(firstHits)];
     },
-    Math.min(RUNS, 3),
+    1,
   );
   return [
     { title: 'Cost of a queued request', unit: 'µs', values: queued(0), against: '10000 queued' },
