@@ -3,6 +3,7 @@ import type { NetErrorKind, QueueEvent } from 'simple-net';
 import {
   CONFIG,
   HttpCache,
+  Prefetching,
   Writes,
   asksServer,
   matchingRules,
@@ -35,6 +36,7 @@ const REMOVING_STATUSES = [403, 404, 410];
 export class Narrator {
   readonly #rules = inject(CONFIG).rules ?? [];
   readonly #cache = inject(HttpCache);
+  readonly #prefetching = inject(Prefetching);
   readonly #writes = new WriteHistory(this.#rules);
   readonly #history = new ReadHistory(this.#cache.log, this.#writes);
 
@@ -68,7 +70,8 @@ export class Narrator {
       headers: describeHeaders(answer.headers),
       body: describeBody(answer.errorText ?? answer.body),
     };
-    const { reasons = [], ...changes } = this.#changes(trace, happening);
+    const { reasons = [], ...changes } =
+      this.#ifPrefetchOfCopy(trace, happening) ?? this.#changes(trace, happening);
     const byTopic = new Map([...trace.reasons, ...reasons].map((one) => [one.topic, one]));
     return {
       ...trace,
@@ -124,6 +127,21 @@ export class Narrator {
         // A caller that leaves at a stale value has had its answer.
         return { outcome: trace.outcome === 'pending' ? 'cancelled' : trace.outcome, endedAt: now };
     }
+  }
+
+  /** A prefetch is given a stale copy as a resource is, but shows it to nobody. */
+  #ifPrefetchOfCopy(trace: Trace, { call, step, because }: CallTrace): Partial<Trace> | undefined {
+    if (!this.#prefetching.entrances.has(call.entrance)) return undefined;
+    const isEnd = step.type === 'completed' && trace.outcome === 'pending';
+    if (!isEnd) return step.type === 'delivered' && step.stale ? {} : undefined;
+    const endedAt = Date.now();
+    if (typeof because === 'object') {
+      const failure = describeFailure({ kind: because.kind, status: because.answer?.status });
+      return { outcome: 'failed', endedAt, reasons: [failure] };
+    }
+    return trace.sentAt
+      ? { outcome: 'revalidated', endedAt, reasons: [CONFIRMED] }
+      : { outcome: 'cancelled', endedAt };
   }
 
   #standIn(trace: Trace, call: CallView, cause: Cause): Partial<Trace> {

@@ -107,7 +107,7 @@ export function whyNotFresh({ found, lookup, entrance }: CallView, now: number):
   const ageMs = now - answer.responseTime + (hasTtl ? 0 : freshness.initialAgeMs);
   const source = hasTtl ? 'its ttl gives' : 'its headers give';
   const mode =
-    options.mode === 'auto'
+    options.mode === 'auto' && entrance.takes !== 'stale-then-fresh'
       ? ' Under auto, a caller that takes one value then waits for the server.'
       : '';
   if (!lifetimeMs) return because(`There is a stored copy, but ${source} it no lifetime.${mode}`);

@@ -183,6 +183,12 @@ describe('the devtools’ log', () => {
       );
     });
 
+    it('says that a body which reports errors is not stored', async () => {
+      const app = await watch({ config: AUTO });
+      await app.read(serve({ json: { errors: [{ message: 'expired' }] } }).url);
+      expect(await app.lastStory()).toContain('not stored: The body reports errors');
+    });
+
     it('puts a miss down to the 404 that removed the copy', async () => {
       const app = await watch({ config: AUTO });
       const { url } = serve((_, count) => ({ status: count === 2 ? 404 : 200, json: 1 }));

@@ -1,7 +1,8 @@
 import { Injectable, Injector, inject, signal } from '@angular/core';
 import { type QueueEvent } from 'simple-net';
-import { Activity, CallEvents, Host, type CallTrace } from 'simple-net/core';
+import { Activity, CallEvents, Host, Prefetching, type CallTrace } from 'simple-net/core';
 import { Narrator, traceOfScaledHit } from './narrator';
+import { PrefetchHistory } from './prefetch-history';
 import type { Trace } from './trace';
 
 export const MAX_TRACES = 500;
@@ -14,6 +15,12 @@ export class RequestLog {
   readonly #host = inject(Host);
   readonly #injector = inject(Injector);
   readonly #traces = new Map<number, Trace>();
+  readonly #prefetching = inject(Prefetching);
+  readonly #prefetches = new PrefetchHistory((callId, prefetch) => {
+    const trace = this.#traces.get(callId);
+    if (trace) this.#keep(callId, { ...trace, prefetch });
+    this.#redrawSoon();
+  });
   readonly #results = { memory: 0, disk: 0, revalidated: 0, network: 0 };
   #count = 0;
   #storageError: string | undefined;
@@ -27,6 +34,9 @@ export class RequestLog {
     if (!this.#host.isBrowser) return;
     inject(CallEvents).traces.subscribe((step) => this.#record(step));
     inject(Activity).events.subscribe((event) => this.#recordEvent(event));
+    this.#prefetching.ends.subscribe(
+      (end) => this.#host.isDestroyed || this.#prefetches.noteEnd(end),
+    );
     this.#host.onDestroy(() => this.#cancelRedraw?.());
   }
 
@@ -37,7 +47,11 @@ export class RequestLog {
     const narrator = this.#injector.get(Narrator);
     const trace =
       step.type === 'added' ? narrator.begin(++this.#count, call) : this.#traces.get(call.id);
-    if (trace) this.#keep(call.id, narrator.advance(trace, happening));
+    if (!trace) return;
+    this.#keep(call.id, narrator.advance(trace, happening));
+    if (this.#prefetching.entrances.has(call.entrance)) this.#prefetches.notePrefetch(happening);
+    else if (trace.isRead && !trace.prefetch && !call.entrance.ignoresRules)
+      this.#prefetches.noteRead(happening, !!trace.sentAt);
   }
 
   #recordEvent(event: QueueEvent): void {

@@ -1,4 +1,11 @@
-import { freshnessOf, keepingOf, type Answer, type CacheQuery, type Entry } from 'simple-net/core';
+import {
+  freshnessOf,
+  keepingOf,
+  reportsErrors,
+  type Answer,
+  type CacheQuery,
+  type Entry,
+} from 'simple-net/core';
 import { formatDuration } from '../wording';
 import type { Reason } from './trace';
 
@@ -38,6 +45,7 @@ export function whyNotStored(answer: Answer, query: CacheQuery): Reason {
   const freshness = freshnessOf(answer);
   const because = (text: string): Reason => ({ topic: 'not stored', text });
   if (keepingOf(answer, freshness, query)) {
+    if (reportsErrors(answer.body)) return because('The body reports errors, as GraphQL does.');
     return because(
       'An invalidation or a newer response overtook it, or it came with the server-rendered page.',
     );

@@ -20,6 +20,12 @@ export interface Reason {
     | 'revalidated'
     | 'stored'
     | 'not stored'
+    | 'prefetch'
+    | 'prefetch used'
+    | 'prefetch wasted'
+    | 'prefetch not sent'
+    | 'prefetched'
+    | 'not prefetched'
     | 'write'
     | 'failed';
   text: string;
@@ -54,6 +60,8 @@ export interface Trace {
   rules: string[];
   /** The latest for each topic, in the order in which the topics came up. */
   reasons: Reason[];
+  /** What came of it as a prefetch, or of the prefetch for its URL. That may change after its end. */
+  prefetch?: Reason;
   request: Message;
   response?: Message & { status: number };
 }

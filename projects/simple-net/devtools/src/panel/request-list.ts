@@ -36,8 +36,8 @@ export class RequestList {
   /** While a request is open, newer ones stay out, so that it does not slide away. */
   protected readonly shown = computed(() => {
     const filter = this.filter().toLowerCase();
-    const passing = this.traces().filter(({ method, url, outcome, reasons }) =>
-      [method, url, outcome, ...reasons.map(({ topic }) => topic)]
+    const passing = this.traces().filter(({ method, url, outcome, reasons, prefetch }) =>
+      [method, url, outcome, prefetch?.topic, ...reasons.map(({ topic }) => topic)]
         .join(' ')
         .toLowerCase()
         .includes(filter),

@@ -36,18 +36,18 @@ export class RequestRow {
   });
 
   protected readonly reasons = computed(() => {
-    const { reasons } = this.trace();
+    const { reasons, prefetch } = this.trace();
     const waiting = whyWaiting(this.trace(), this.all(), Date.now());
-    return waiting ? [...reasons.slice(0, 1), waiting, ...reasons.slice(1)] : reasons;
+    return [prefetch, reasons.at(0), waiting, ...reasons.slice(1)].filter((reason) => !!reason);
   });
 
   protected readonly topics = computed(() => {
-    const { isBackground, rules, outcome } = this.trace();
+    const { isBackground, rules, outcome, prefetch } = this.trace();
     const topics = this.reasons()
       .map(({ topic }) => topic)
       .filter((topic) => topic !== outcome);
     return [
-      ...(isBackground ? ['background'] : []),
+      ...(isBackground && !prefetch ? ['background'] : []),
       ...topics,
       ...(rules.length ? ['by a rule'] : []),
     ];
