@@ -92,6 +92,27 @@ test('printing a list without scrolling prints all its pictures', async (t) => {
   assert.equal(pdf.match(/\/Subtype \/Image/g).length, 30);
 });
 
+test('a page looks no more than 2500 px ahead, however slow its pictures are', async (t) => {
+  const { page, show } = await openList(t);
+  await page.setViewportSize({ width: 800, height: 720 });
+  const asked = [];
+  await page.evaluate(() => {
+    const now = performance.now.bind(performance);
+    globalThis.skippedMs = 0;
+    performance.now = () => now() + globalThis.skippedMs;
+  });
+  await page.route('**/api/*', async (route) => {
+    asked.push(route.request().url().split('/').at(-1) - 100);
+    await page.evaluate(() => (globalThis.skippedMs += 6000));
+    await route.continue();
+  });
+  await show(Array.from({ length: 20 }, (_, n) => `/api/${100 + n}`));
+  // Row 8 starts 2488 px below the view, and row 9 400 px further.
+  await page.locator('img:nth-of-type(9)[data-state="loaded"]').waitFor({ state: 'attached' });
+  await page.waitForFunction(() => !globalThis.harness.queue.stats().running);
+  assert.equal(Math.max(...asked), 8);
+});
+
 test('a sharper copy follows a new pixel ratio, and then a pinch', async (t) => {
   const { page, show } = await openList(t);
   const devtools = await page.context().newCDPSession(page);
