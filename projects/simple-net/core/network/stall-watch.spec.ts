@@ -149,7 +149,7 @@ describe('the watch for silence', () => {
         crossOrigin: 'cors',
       });
       const time = driveTime();
-      const calls = Array.from({ length: 60 }, () => record(queue.post(url, 'text')));
+      const calls = Array.from({ length: 60 }, (_, n) => record(queue.post(`${url}/${n}`, 'text')));
       const ended = () =>
         calls.filter(({ completed, errors }) => completed || errors.length).length;
       while (ended() < 60) {
