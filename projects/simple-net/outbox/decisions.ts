@@ -126,11 +126,10 @@ export function endTurn(replica: Replica, user: string, turn: Turn, ending: Turn
         : (ending as RetryState);
     changes.push({ table: 'retries', key: turn.writeId, value });
   }
+  // The create's dependants join the line as it leaves.
   const staysReserved =
-    replica.nextFor(
-      user,
-      (head) => isHiddenFromOlderTabs(head) && !(isAccepted && head === write?.head),
-    ) || changes.some(({ table, value }) => table === 'writes' && value);
+    replica.hasHiddenFor(user, isAccepted ? turn.writeId : undefined) ||
+    changes.some(({ table, value }) => table === 'writes' && value);
   return [
     ...changes,
     { table: 'turns', key: user, ...(staysReserved && { value: reservationFor(user) }) },

@@ -3,7 +3,6 @@ import { EMPTY, distinctUntilChanged, map, merge, switchMap } from 'rxjs';
 import { Host } from 'simple-net/core';
 import { Replica } from './replica';
 import { SignedIn } from './signed-in';
-import { isHiddenFromOlderTabs } from './storage/records';
 import type { Turn } from './storage/stored-format';
 import { Tabs } from './tabs';
 
@@ -20,14 +19,9 @@ export function reservationFor(user: string): Turn {
 export class OlderTabs {
   constructor() {
     const [replica, signedIn, tabs] = [inject(Replica), inject(SignedIn), inject(Tabs)];
-    const reservedUser = (): string | undefined => {
-      const user = signedIn.current;
-      // Also before it is stored: an older tab hears of it at once, and must find the lock taken.
-      const isNeeded =
-        replica.unsaved.some(({ head }) => isHiddenFromOlderTabs(head)) ||
-        replica.nextFor(user, isHiddenFromOlderTabs);
-      return isNeeded ? user : undefined;
-    };
+    const reservedUser = (): string | undefined =>
+      replica.hasHiddenFor(signedIn.current) ? signedIn.current : undefined;
+    // Also before a write is stored: an older tab hears of it at once, and must find the lock taken.
     const holding = merge(replica.previews, replica.changes, signedIn.changes)
       .pipe(
         map(reservedUser),

@@ -16,6 +16,7 @@ import {
 import { PendingWrites, type PendingWrite } from 'simple-net/optimistic';
 import { replaceIds, type Draft } from './assigned-ids';
 import { OutboxStore } from './storage/outbox-store';
+import { isHiddenFromOlderTabs } from './storage/records';
 import { fromStoredBody } from './storage/stored-body';
 import type {
   AssignedId,
@@ -46,8 +47,8 @@ export interface QueuedWrite {
 }
 
 /** It has not been set aside, and waits for no create. */
-export function isInLine({ head, retryState }: QueuedWrite): boolean {
-  return retryState?.wait !== 'failed' && !head.dependsOn?.length;
+function isInLineOf(user: string, { head, retryState }: QueuedWrite): boolean {
+  return head.user === user && retryState?.wait !== 'failed' && !head.dependsOn?.length;
 }
 
 /** This tab's copy of the stored records, of all users. It passes their changes on to `optimistic`. */
@@ -71,6 +72,7 @@ export class Replica {
   readonly #assignedIds = new Map<string, AssignedId>();
   /** The stored creates, by their UUIDs. */
   readonly #creates = new Map<string, WriteHead>();
+  readonly #hiddenIds = new Set<string>();
   /** The answer to the write that this tab is crossing off. It is not stored. */
   #response: { readonly id: string; readonly body: unknown } | undefined;
   #hasLoaded = false;
@@ -102,10 +104,6 @@ export class Replica {
     return this.#creates;
   }
 
-  get unsaved(): QueuedWrite[] {
-    return [...this.#unsaved.values()];
-  }
-
   find(id: string): QueuedWrite | undefined {
     return this.#stored.get(id);
   }
@@ -114,12 +112,17 @@ export class Replica {
     return [...this.#stored.values()].filter(({ head }) => head.user === user);
   }
 
-  /** The first of the writes in a user's line, or the first that passes a test. */
-  nextFor(user: string, passes?: (head: WriteHead) => boolean): QueuedWrite | undefined {
-    for (const write of this.#stored.values())
-      if (write.head.user === user && isInLine(write) && (passes?.(write.head) ?? true))
-        return write;
+  /** The first of the writes in a user's line. */
+  nextFor(user: string): QueuedWrite | undefined {
+    for (const write of this.#stored.values()) if (isInLineOf(user, write)) return write;
     return undefined;
+  }
+
+  /** Whether a user's line has, or is about to get, a write that older tabs do not see. */
+  hasHiddenFor(user: string, exceptId?: string): boolean {
+    for (const id of this.#hiddenIds)
+      if (id !== exceptId && isInLineOf(user, this.find(id) ?? this.#unsaved.get(id)!)) return true;
+    return false;
   }
 
   turnFor(user: string): Turn | undefined {
@@ -143,6 +146,7 @@ export class Replica {
     this.previews.next();
     return () => {
       if (!this.#unsaved.delete(head.id)) return;
+      this.#hiddenIds.delete(head.id);
       this.#pending.drop(head.id);
       this.#announce();
       this.previews.next();
@@ -231,6 +235,7 @@ export class Replica {
     const write = this.find(id);
     if (!write) return;
     this.#stored.delete(id);
+    this.#hiddenIds.delete(id);
     this.#bytes -= write.bytes;
     if (write.head.creates) this.#creates.delete(write.head.creates.id);
     if (isAccepted) {
@@ -283,6 +288,7 @@ export class Replica {
 
   #show<Write extends QueuedWrite>(writes: Map<string, Write>, write: Write): void {
     writes.set(write.head.id, write);
+    if (isHiddenFromOlderTabs(write.head)) this.#hiddenIds.add(write.head.id);
     this.#share(write);
     this.#announce();
   }
