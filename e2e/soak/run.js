@@ -1,4 +1,4 @@
-// `npm run soak`. docs/soak.md describes it.
+// `npm run soak`. docs/reference/soak.md describes it.
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';

@@ -6,12 +6,14 @@ const FAULTS = ['reset', 'lost answer', 'still in progress', '500', '503', '429'
 const FAULT_SHARE = 0.15;
 const IN_PROGRESS_MS = 120;
 
-/** A server that honours idempotency keys, behind a bad network. It emits `request` with each write's name. */
+/** A server that honours idempotency keys and assigns ids, behind a bad network. It emits `request` with each write's name. */
 export class WritesApi extends EventEmitter {
   /** What took effect, in order. */
   effects = [];
   /** The names of the writes that it has given a reason to be set aside. */
   refused = new Set();
+  /** The names of the writes that came with the app's UUID for their parent. */
+  orphans = new Set();
   isDown = false;
   /** While true, it gives no answers. */
   isHolding = false;
@@ -19,6 +21,7 @@ export class WritesApi extends EventEmitter {
   #random;
   #findings;
   #keys = new Map();
+  #ids = new Map();
   #deferrals = new Map();
 
   constructor(random, findings) {
@@ -31,15 +34,17 @@ export class WritesApi extends EventEmitter {
     const write = await json(request).catch(() => undefined);
     if (!write || this.isDown) return response.destroy();
     const { authorization, 'idempotency-key': key, 'x-tab': tab } = request.headers;
-    const { name, user, refuses } = write;
+    const { name, user, refuses, refusal, parent, parentId } = write;
     this.#findings.expect(authorization === user, 'outbox: sent as another user', name);
     const { isHolding } = this;
     this.emit('request', { name, tab: Number(tab) });
     if (isHolding) return;
 
     const answer = (status) => {
+      const success = status === 201;
       if (status >= 500 || status === 409 || status === 429) this.#defer(name);
-      response.writeHead(status, { 'content-type': 'application/json' }).end('{}');
+      const body = JSON.stringify({ success, data: success && { id: this.#ids.get(name) } });
+      response.writeHead(status, { 'content-type': 'application/json' }).end(body);
     };
     const fault = this.#random.chance(FAULT_SHARE) && this.#random.pick(FAULTS);
     if (fault) this.#findings.count(`outbox, fault: ${fault}`);
@@ -51,10 +56,21 @@ export class WritesApi extends EventEmitter {
     }
     if (refuses === 'always' || (refuses === 'once' && !this.refused.has(name))) {
       this.refused.add(name);
-      return answer(422);
+      return answer(refusal);
+    }
+    if (typeof parentId === 'string') {
+      this.orphans.add(name);
+      this.refused.add(name);
+      return answer(404);
+    }
+    if (parent) {
+      const id = this.#ids.get(parent);
+      const isRight = parentId === id && request.url === `/api/writes/${id}`;
+      this.#findings.expect(isRight, "outbox: a wrong id for a write's parent", name);
+      this.#findings.count("outbox, dependants that came with the server's id");
     }
 
-    this.effects.push(name);
+    this.#ids.set(name, this.effects.push(name));
     this.#keys.set(key, 'in progress');
     if (fault) response.destroy();
     if (fault === 'still in progress') await delay(IN_PROGRESS_MS);

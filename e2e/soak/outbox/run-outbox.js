@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import { startSite } from '../../harness/site.js';
 import { createRandom } from '../random.js';
@@ -10,6 +11,7 @@ const FULL_COUNT = 5000;
 const BATCH = 10;
 /** A round starts when no more than so many writes are waiting, so that mishaps meet a busy outbox. */
 const BACKLOG = 15;
+const INTERCEPTORS = ['none', 'rethrow', 'swallow', 'pretend', 'wait'];
 const PATIENCE_MS = 60_000;
 /** What happens in 20 rounds, in an order that the seed chooses. */
 const MISHAPS = Object.entries({
@@ -35,7 +37,7 @@ export async function runOutbox(findings, { seed, share, deadline }) {
   const writes = new Map();
   const tabs = new Tabs(site.url, (name) => (writes.get(name).isAdded = true));
   const mishaps = createMishaps({ tabs, api, random, writes });
-  const failed = new Set();
+  const left = new Map();
   const startTime = Date.now();
   try {
     await tabs.start();
@@ -45,7 +47,7 @@ export async function runOutbox(findings, { seed, share, deadline }) {
       if (!deck.length) deck = [...MISHAPS];
       const [mishap] = deck.splice(random.below(deck.length), 1);
       const adding = [0, 1].map((tab) => {
-        const batch = makeBatch(random, round, tab, tabs.users[tab]);
+        const batch = makeBatch(random, round, tab, tabs.users[tab], [...writes.values()]);
         for (const write of batch) writes.set(write.name, write);
         return tabs.call(tab, 'add', batch);
       });
@@ -57,9 +59,9 @@ export async function runOutbox(findings, { seed, share, deadline }) {
     }
     for (const user of ['A', 'B']) {
       for (const tab of [0, 1]) await tabs.signIn(tab, user);
-      for (const { name } of await drain(tabs, 0, 0)) failed.add(name);
+      for (const { name, state } of await drain(tabs, 0, 0)) left.set(name, state);
     }
-    audit(findings, [...writes.values()], api, failed);
+    audit(findings, [...writes.values()], api, left);
   } catch (error) {
     findings.fail('outbox: the run broke off', error.message);
   } finally {
@@ -70,18 +72,35 @@ export async function runOutbox(findings, { seed, share, deadline }) {
   console.log(`outbox: ${writes.size} writes in ${Math.round((Date.now() - startTime) / 1000)} s`);
 }
 
-function makeBatch(random, round, tab, user) {
-  return Array.from({ length: BATCH }, (_, place) => ({
-    name: `write ${place} of tab ${tab} in round ${round}`,
-    user,
-    round,
-    tab,
-    place,
+function makeBatch(random, round, tab, user, earlier) {
+  // Of either tab, and whether or not they have been sent by now.
+  const creates = earlier
+    .filter((write) => write.uuid && write.user === user && write.round < round)
+    .slice(-2);
+  return Array.from({ length: BATCH }, (_, place) => {
     // The tabs take turns at the slots, so that it is known which write in one is the last.
-    slot: round % 2 === tab && random.chance(0.3) ? `${round >> 2} ${random.below(3)}` : undefined,
-    refuses: random.chance(0.03) ? random.pick(['once', 'always']) : undefined,
-    isFile: random.chance(0.1),
-  }));
+    const slot =
+      round % 2 === tab && random.chance(0.3) ? `${round >> 2} ${random.below(3)}` : undefined;
+    const parent = random.chance(0.3) ? random.pick(creates) : undefined;
+    const write = {
+      name: `write ${place} of tab ${tab} in round ${round}`,
+      user,
+      round,
+      tab,
+      place,
+      slot,
+      uuid: !slot && random.chance(0.2) ? randomUUID() : undefined,
+      parent: parent?.name,
+      parentId: parent?.uuid,
+      refuses: random.chance(0.05) ? random.pick(['once', 'always']) : undefined,
+      // A 200 refuses in its envelope.
+      refusal: random.pick([200, 422]),
+      interceptor: random.pick(INTERCEPTORS),
+      isFile: !parent && random.chance(0.1),
+    };
+    if (write.uuid) creates.push(write);
+    return write;
+  });
 }
 
 /** Each takes the round's adding, which is under way, and a tab. */
@@ -149,7 +168,7 @@ async function drain(tabs, tab, most) {
   let listed;
   await until('the outbox does not drain', async () => {
     listed = await tabs.call(tab, 'writes');
-    return listed.filter(({ state }) => state !== 'failed').length <= most;
+    return listed.filter(({ state }) => state !== 'failed' && state !== 'held').length <= most;
   });
   return listed;
 }
