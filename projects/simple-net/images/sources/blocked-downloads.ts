@@ -1,6 +1,5 @@
 import { Injectable, inject } from '@angular/core';
 import { Clock, Host, PAGE } from 'simple-net/core';
-import { isStream } from '../decoding/image-format';
 import type { SourceRequest } from '../loading/picture';
 
 /**
@@ -47,11 +46,7 @@ export class BlockedDownloads {
     try {
       const formerViolation = this.#violations.get(url);
       const response = await probe({ redirect: 'manual' });
-      // WebKit's XHR fails on a stream before it tells the headers.
-      if (response)
-        return response.type === 'opaqueredirect' || isStream(response.headers)
-          ? 'server'
-          : undefined;
+      if (response) return response.type === 'opaqueredirect' ? 'server' : undefined;
       if (!this.#host.isLocal(url))
         return (await probe({ method: 'HEAD', mode: 'no-cors' })) && 'server';
       // No redirect was followed this time, so a new violation is about the page's own origin.

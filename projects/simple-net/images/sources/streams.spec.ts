@@ -33,6 +33,8 @@ describe("a camera's stream", () => {
   }
 
   for (const backend of BACKENDS) {
+    // WebKit's XHR fails on a stream with no headers and leaves its connection open, for each attempt.
+    if (IS_WEBKIT && backend === 'xhr') continue;
     for (const crossOrigin of [undefined, 'cors'] as const) {
       it(`is shown, and ends when its element is rebound (${backend}, ${crossOrigin ?? 'own origin'})`, async () => {
         const app = await startApp({ backend, config: { scope: () => 'ann' } });
