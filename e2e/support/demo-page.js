@@ -3,6 +3,12 @@ import { setTimeout as delay } from 'node:timers/promises';
 
 const PATIENCE = 30_000;
 
+export const FIRST_SCREEN = [
+  '/api/feeds/all',
+  '/api/feeds/all/0',
+  ...[1, 2, 3, 4].map((id) => `/photos/landscape/${id}.jpg`),
+];
+
 export const post = (page, id) => page.getByRole('article', { name: `Post ${id}`, exact: true });
 
 export const likeButton = (page, id, pressed) =>
@@ -11,6 +17,43 @@ export const likeButton = (page, id, pressed) =>
 export const press = (page, name) => page.getByRole('button', { name }).first().click();
 
 export const choose = (page, name) => page.getByRole('radio', { name }).check();
+
+export const banner = (page) => page.getByRole('status').getByText(/No connection\. You/);
+
+/** The devtools' rows for a request, as "METHOD /path". */
+export const requestRow = (page, line) =>
+  page.locator('simple-net-request-row button', { has: page.getByText(line, { exact: true }) });
+
+export async function write(page, box, text) {
+  await page.getByRole('textbox', { name: box }).fill(text);
+  await page.keyboard.press('Enter');
+}
+
+export async function like(page, id) {
+  const saved = page.waitForResponse(`**/api/posts/${id}/like`);
+  await likeButton(page, id).click();
+  assert.equal((await saved).status(), 204);
+}
+
+export async function setOutage(page, conditions, outage) {
+  await page.getByRole('switch', { name: 'Outage', checked: !outage }).click();
+  await eventually(() => assert.equal(conditions.current.outage, outage));
+}
+
+/** Opens the feed, and waits until its first screen is shown and stored. */
+export async function visitFeed(open) {
+  const page = await open('/feed');
+  await picturesSettled(page);
+  await storedOnDisk(page, FIRST_SCREEN);
+  return page;
+}
+
+/** Waits until the page has painted so many frames. */
+export function frames(page, count) {
+  return page.evaluate(async (left) => {
+    while (left--) await new Promise(requestAnimationFrame);
+  }, count);
+}
 
 /** A figure from the devtools' Entries, by its label. */
 export async function figure(page, label) {

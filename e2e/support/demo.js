@@ -20,7 +20,7 @@ after(() => browser?.close());
  * those that are still open.
  */
 export async function startDemo(t, contextOptions = {}) {
-  const { server, conditions, url } = await startServer({ feedMaxAge: 3600 });
+  const { server, conditions, chat, url } = await startServer({ feedMaxAge: 3600, chatterMs: 0 });
   conditions.change({ latency: 0 });
   const requests = [];
   const unanswered = new Set();
@@ -49,5 +49,5 @@ export async function startDemo(t, contextOptions = {}) {
     await page.goto(path);
     return page;
   }
-  return { open, context, conditions, requests, unanswered };
+  return { open, context, conditions, chat, requests, unanswered };
 }

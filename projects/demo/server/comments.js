@@ -1,28 +1,42 @@
 import { Refusal } from './replies.js';
+import { checkedText } from './texts.js';
 
-const MAX_LENGTH = 280;
-
-/** The comments on each post. They last until the server stops. */
+/** The comments on each post, numbered by the server. They last until it stops. */
 export class Comments {
   #byPost = new Map();
+  #lastId = 0;
 
   list(postId) {
-    return this.#byPost.get(postId) ?? [];
+    return [...this.#thread(postId).values()];
   }
 
-  /** A comment's id is its `Idempotency-Key`, so one that arrives twice is added once. */
-  add(postId, account, key, text) {
-    const id = /^"([\w-]{1,64})"$/.exec(key ?? '')?.[1];
-    if (!id) throw new Refusal(400, 'Send a key in quotes as the Idempotency-Key.');
-    const comments = this.list(postId);
-    const known = comments.find((comment) => comment.id === id);
-    if (known) return known;
+  add(postId, account, text) {
+    if (this.list(postId).at(-1)?.text === checkedText(text))
+      throw new Refusal(422, 'The last comment says the same.');
+    return this.#put(postId, { id: ++this.#lastId, account, text });
+  }
 
-    if (typeof text !== 'string' || !text.trim() || text.length > MAX_LENGTH)
-      throw new Refusal(422, `A comment needs a text of 1 to ${MAX_LENGTH} characters.`);
-    if (comments.at(-1)?.text === text) throw new Refusal(422, 'The last comment says the same.');
-    const comment = { id, account, text };
-    this.#byPost.set(postId, [...comments, comment]);
+  edit(postId, id, account, text) {
+    return this.#put(postId, { ...this.#own(postId, id, account), text: checkedText(text) });
+  }
+
+  remove(postId, id, account) {
+    this.#thread(postId).delete(this.#own(postId, id, account).id);
+  }
+
+  #thread(postId) {
+    return this.#byPost.get(postId) ?? new Map();
+  }
+
+  #put(postId, comment) {
+    this.#byPost.set(postId, this.#thread(postId).set(comment.id, comment));
+    return comment;
+  }
+
+  #own(postId, id, account) {
+    const comment = this.#thread(postId).get(Number(id));
+    if (!comment) throw new Refusal(404, 'That comment is no longer there.');
+    if (comment.account !== account) throw new Refusal(403, 'That comment is another account’s.');
     return comment;
   }
 }

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Refusal } from './replies.js';
 
@@ -9,9 +10,14 @@ const RULES = new Map([
   ['outage', { allows: (value) => typeof value === 'boolean', expected: 'true or false' }],
 ]);
 
-/** How bad the server pretends that the connection is. */
-export class Conditions {
+/** How bad the server pretends that the connection is. It emits `change`. */
+export class Conditions extends EventEmitter {
   current = { latency: 150, failureRate: 0, outage: false };
+
+  constructor() {
+    super();
+    this.setMaxListeners(0);
+  }
 
   change(changes) {
     if (typeof changes !== 'object' || changes === null) {
@@ -23,6 +29,7 @@ export class Conditions {
       if (!rule.allows(value)) throw new Refusal(400, `"${name}" must be ${rule.expected}.`);
     }
     this.current = { ...this.current, ...changes };
+    this.emit('change');
   }
 
   /** Delays, fails or cuts off a request. Resolves to whether anyone still waits for an answer. */

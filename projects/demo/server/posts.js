@@ -37,6 +37,17 @@ const MARKUP_NOTE = {
   text: 'It said <b>keep left</b> & <img src="x" onerror="alert(1)">, and that is all it does here.',
 };
 
+/** A made-up chat message, which is the same for the same number. */
+export function chatter(number) {
+  const random = seededRandom(`message ${number}`);
+  const opening = OPENINGS[(number * 4) % OPENINGS.length];
+  const ending = random.pick(ENDINGS);
+  return {
+    author: random.pick(CHANNELS),
+    text: random.pick([opening, opening, ending, `${opening} ${ending}`]),
+  };
+}
+
 /** The post with an id from 1 to `POST_COUNT`. Some have no photo, and some a link that is dead. */
 export function describePost(id) {
   const random = seededRandom(`post ${id}`);

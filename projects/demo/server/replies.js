@@ -16,6 +16,10 @@ export function json(value, cacheControl) {
   return content(JSON.stringify(value), 'application/json', cacheControl);
 }
 
+export function withHeaders(reply, headers) {
+  return { ...reply, headers: { ...reply.headers, ...headers } };
+}
+
 /** Sends a reply. A successful GET carries an ETag, and becomes a 304 when the client has it. */
 export function send(request, response, { status, headers, body }) {
   if (request.method === 'GET' && status === 200) {

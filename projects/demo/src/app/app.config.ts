@@ -1,7 +1,7 @@
 import { provideHttpClient, withFetch, withInterceptors } from '@angular/common/http';
 import { type ApplicationConfig, inject, provideBrowserGlobalErrorListeners } from '@angular/core';
 import { provideRouter, withComponentInputBinding } from '@angular/router';
-import { provideOutbox, provideSimpleNet } from 'simple-net';
+import { provideOutbox, provideSimpleNet, simpleNetInterceptor } from 'simple-net';
 import { Account } from './account/account';
 import { authInterceptor } from './account/auth-interceptor';
 import { routes } from './app.routes';
@@ -11,11 +11,12 @@ export const appConfig: ApplicationConfig = {
   providers: [
     provideBrowserGlobalErrorListeners(),
     provideRouter(routes, withComponentInputBinding()),
-    provideHttpClient(withFetch(), withInterceptors([authInterceptor])),
+    provideHttpClient(withFetch(), withInterceptors([authInterceptor, simpleNetInterceptor])),
     provideSimpleNet(() => ({
       // With a scope, `private` responses are cached, and each account sees only its own.
       scope: inject(Account).id,
-      cache: CACHE_BUDGET,
+      rules: [{ match: '/api/', cache: { mode: 'auto' } }],
+      cache: { ignoreHeaders: ['Authorization'], clearOnSignOut: true, ...CACHE_BUDGET },
       images: {
         defaultImage: '/photo-waiting.svg',
         errorImage: '/photo-broken.svg',

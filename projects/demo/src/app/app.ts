@@ -3,11 +3,13 @@ import { RouterLink, RouterLinkActive, RouterOutlet } from '@angular/router';
 import { SimpleNetDevtools } from 'simple-net/devtools';
 import { AppControls } from './controls/app-controls';
 import { ServerControls } from './controls/server-controls';
+import { OfflineBanner } from './ui/offline-banner';
 
 @Component({
   selector: 'app-root',
   imports: [
     AppControls,
+    OfflineBanner,
     RouterLink,
     RouterLinkActive,
     RouterOutlet,

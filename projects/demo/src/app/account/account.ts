@@ -2,6 +2,8 @@ import { Injectable, effect, signal } from '@angular/core';
 
 export type AccountId = 'a' | 'b';
 
+export const nameOf = (id: AccountId): string => `Account ${id.toUpperCase()}`;
+
 /** Who is signed in to this tab. */
 @Injectable({ providedIn: 'root' })
 export class Account {

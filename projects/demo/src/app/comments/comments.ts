@@ -1,30 +1,34 @@
 import {
   ChangeDetectionStrategy,
   Component,
-  type ElementRef,
   afterRenderEffect,
   computed,
   inject,
   input,
+  linkedSignal,
   signal,
   viewChild,
 } from '@angular/core';
 import { RouterLink } from '@angular/router';
-import { Outbox, type PendingWrite, netResource } from 'simple-net';
-import { Account, type AccountId } from '../account/account';
+import { Outbox, netResource } from 'simple-net';
+import { Account, nameOf } from '../account/account';
+import { Composer } from '../ui/composer';
 import { WriteStatus } from '../ui/write-status';
+import {
+  type Comment,
+  addWrite,
+  concerns,
+  deleteWrite,
+  editWrite,
+  threadRequest,
+  threadUrl,
+  withWrite,
+} from './comments-api';
 
-interface Comment {
-  /** The server names a comment after its idempotency key, which is the write's id. */
-  id: string;
-  account: AccountId;
-  text: string;
-}
-
-/** A post's comments, and a box whose text goes through the outbox. */
+/** A post's comments. One's own can be added, edited and deleted, also before the server has them. */
 @Component({
   selector: 'app-comments',
-  imports: [RouterLink, WriteStatus],
+  imports: [Composer, RouterLink, WriteStatus],
   templateUrl: './comments.html',
   styleUrl: './comments.css',
   changeDetection: ChangeDetectionStrategy.OnPush,
@@ -32,57 +36,57 @@ interface Comment {
 })
 export class Comments {
   private readonly outbox = inject(Outbox);
-  private readonly account = inject(Account).id;
-  private readonly box = viewChild.required<ElementRef<HTMLInputElement>>('box');
+  private readonly composer = viewChild.required(Composer);
 
   readonly postId = input.required<number>();
 
-  private readonly url = computed(() => `/api/posts/${this.postId()}/comments`);
-  protected readonly comments = netResource<Comment[]>(this.url, {
-    optimistic: (comments, write) => this.withComment(comments, write),
+  protected readonly account = inject(Account).id;
+  protected readonly nameOf = nameOf;
+  protected readonly comments = netResource(() => threadRequest(this.postId()), {
+    optimistic: withWrite,
   });
-  protected readonly writes = computed(
-    () =>
-      new Map(
-        this.outbox
-          .writes()
-          .filter(({ url }) => url === this.url())
-          .map((write) => [write.id, write]),
-      ),
-  );
-  /** Also the refused ones, and those that wait while the comments themselves cannot be loaded. */
-  protected readonly shown = computed(() =>
-    [...this.writes().values()].reduce(
-      (comments, write) => this.withComment(comments, write),
-      this.comments.value() ?? [],
-    ),
-  );
+  /** Also the refused ones, and those that wait while the thread itself cannot be loaded. */
+  protected readonly rows = computed(() => {
+    const writes = this.outbox
+      .writes()
+      .filter(({ url }) => url.startsWith(threadUrl(this.postId())));
+    return writes
+      .filter(({ method }) => method !== 'DELETE')
+      .reduce(withWrite, this.comments.value() ?? [])
+      .map((comment) => {
+        const own = writes.filter((write) => concerns(write, comment));
+        const refused = own.find(({ state }) => state === 'failed');
+        const isDeleted = !refused && own.some(({ method }) => method === 'DELETE');
+        return { comment, write: refused ?? own.at(0), isDeleted };
+      })
+      .filter(({ isDeleted }) => !isDeleted);
+  });
+  /** The comment whose text is in the box. Another thread or account starts with none. */
+  protected readonly editing = linkedSignal<unknown, Comment | undefined>({
+    source: () => [this.postId(), this.account()],
+    computation: () => undefined,
+  });
   protected readonly problem = signal('');
 
   constructor() {
     afterRenderEffect(() => {
       this.postId();
-      this.box().nativeElement.focus();
+      this.composer().start(this.editing()?.text ?? '');
     });
   }
 
-  protected async send(event: Event): Promise<void> {
-    event.preventDefault();
-    const box = this.box().nativeElement;
-    const text = box.value.trim();
-    if (!text) return;
-    box.value = '';
-    this.problem.set('');
-    try {
-      await this.outbox.add({ url: this.url(), method: 'POST', body: { text } });
-    } catch (error) {
-      box.value ||= text;
-      this.problem.set((error as Error).message);
-    }
-  }
+  protected readonly send = (text: string): Promise<unknown> => {
+    const comment = this.editing();
+    if (!comment) return this.outbox.add(addWrite(this.postId(), this.account(), text));
+    return this.outbox
+      .add(editWrite(this.postId(), comment, text))
+      .then(() => this.editing.set(undefined));
+  };
 
-  private withComment(comments: Comment[], { id, body }: PendingWrite): Comment[] {
-    if (comments.some((comment) => comment.id === id)) return comments;
-    return [...comments, { id, account: this.account(), text: (body as Comment).text }];
+  protected remove(comment: Comment): void {
+    this.problem.set('');
+    this.outbox
+      .add(deleteWrite(this.postId(), comment))
+      .catch((error: Error) => this.problem.set(error.message));
   }
 }

@@ -1,6 +1,13 @@
 import { PercentPipe } from '@angular/common';
-import { ChangeDetectionStrategy, Component, inject, linkedSignal } from '@angular/core';
-import { Outbox, RequestQueue, netResource } from 'simple-net';
+import { HttpBackend, HttpClient } from '@angular/common/http';
+import {
+  ChangeDetectionStrategy,
+  Component,
+  DestroyRef,
+  inject,
+  linkedSignal,
+} from '@angular/core';
+import { rxResource } from '@angular/core/rxjs-interop';
 import { Failure } from '../ui/failure';
 
 interface Conditions {
@@ -11,8 +18,7 @@ interface Conditions {
   outage: boolean;
 }
 
-// `immediate`, because the controls must work while slow requests fill every slot.
-const CONDITIONS = { url: '/api/conditions', priority: 'immediate' } as const;
+const URL = '/api/conditions';
 
 @Component({
   selector: 'app-server-controls',
@@ -23,14 +29,22 @@ const CONDITIONS = { url: '/api/conditions', priority: 'immediate' } as const;
   host: { class: 'panel' },
 })
 export class ServerControls {
-  private readonly queue = inject(RequestQueue);
-  private readonly outbox = inject(Outbox);
+  /** It goes past simple-net, which would take an answer during an outage for the outage's end. */
+  private readonly http = new HttpClient(inject(HttpBackend));
+  private readonly otherTabs = new BroadcastChannel('conditions');
 
-  /** A write to its URL reloads it, so the controls of every tab agree. */
-  protected readonly saved = netResource<Conditions>(() => CONDITIONS);
+  protected readonly saved = rxResource({ stream: () => this.http.get<Conditions>(URL) });
   protected readonly shown = linkedSignal(() =>
     this.saved.hasValue() ? this.saved.value() : undefined,
   );
+
+  constructor() {
+    this.otherTabs.onmessage = ({ data }) => {
+      this.preview(data);
+      this.onSaved(data);
+    };
+    inject(DestroyRef).onDestroy(() => this.otherTabs.close());
+  }
 
   protected preview(changes: Partial<Conditions>): void {
     this.shown.update((shown) => shown && { ...shown, ...changes });
@@ -38,15 +52,17 @@ export class ServerControls {
 
   protected save(changes: Partial<Conditions>): void {
     this.preview(changes);
-    this.queue.add({ ...CONDITIONS, method: 'PATCH', body: changes }).subscribe({
-      complete: () => changes.outage === false && this.endOutboxDelay(),
+    this.http.patch(URL, changes).subscribe({
+      complete: () => {
+        this.otherTabs.postMessage(changes);
+        this.onSaved(changes);
+      },
       error: () => this.saved.reload(),
     });
   }
 
-  /** A real connection that returns fires `online`, which does this. The switch does not. */
-  private endOutboxDelay(): void {
-    const next = this.outbox.writes().find(({ state }) => state !== 'failed');
-    if (next) this.outbox.retry(next.id);
+  /** A real connection that returns fires `online`. Without it, simple-net takes up to 30 s to notice. */
+  private onSaved({ outage }: Partial<Conditions>): void {
+    if (outage === false) dispatchEvent(new Event('online'));
   }
 }

@@ -15,23 +15,47 @@ export interface Post {
   liked: boolean;
 }
 
-export function summaryRequest(feed: FeedName): NetRequest<{ total: number }> {
-  return { url: `/api/feeds/${feed}`, tags: [feed] };
+/** `all` says how many posts there are, and `liked` which. */
+export type Summary = { total: number } | { ids: number[] };
+
+/** A page of a feed, and how many posts to keep room for. */
+export interface Page {
+  request: NetRequest<Post[]>;
+  size: number;
 }
 
-export function pageRequest(feed: FeedName, page: number): NetRequest<Post[]> {
-  return { url: `/api/feeds/${feed}/${page}`, tags: [feed, `${feed}/${page}`] };
+/** The tag of each read that a like changes. */
+const LIKES = 'likes';
+
+export function summaryRequest(feed: FeedName): NetRequest<Summary> {
+  return { url: `/api/feeds/${feed}`, tags: feed === 'liked' ? [LIKES] : [] };
+}
+
+function totalOf(summary: Summary): number {
+  return 'ids' in summary ? summary.ids.length : summary.total;
+}
+
+export function pagesOf(summary: Summary): Page[] {
+  return Array.from({ length: Math.ceil(totalOf(summary) / PAGE_SIZE) }, (_, page) => {
+    const start = page * PAGE_SIZE;
+    const size = Math.min(PAGE_SIZE, totalOf(summary) - start);
+    const url =
+      'ids' in summary
+        ? `/api/posts/${summary.ids.slice(start, start + size).join()}`
+        : `/api/feeds/all/${page}`;
+    return { request: { url, tags: [LIKES] }, size };
+  });
 }
 
 export const likeUrl = (post: Post): string => `/api/posts/${post.id}/like`;
 
-/** Makes out of date, in every tab, the post's page of `all` and the whole of `liked`. */
 export function likeWrite(post: Post, liked: boolean): OutboxWrite {
-  const page = Math.floor((post.id - 1) / PAGE_SIZE);
   return {
     url: likeUrl(post),
     method: liked ? 'PUT' : 'DELETE',
-    invalidates: [`all/${page}`, 'liked'],
+    invalidates: [LIKES],
+    // The pages show it through `optimistic`, so none of them needs to load again.
+    refetch: false,
     // Of many presses with no connection, only the last needs to be sent.
     replaces: likeUrl(post),
   };

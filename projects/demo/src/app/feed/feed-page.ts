@@ -1,7 +1,7 @@
 import { ChangeDetectionStrategy, Component, computed, input } from '@angular/core';
 import { netResource } from 'simple-net';
 import { Failure } from '../ui/failure';
-import { type FeedName, pageRequest, withLike } from './feed-api';
+import { type Page, withLike } from './feed-api';
 import { PostCard } from './post-card';
 
 @Component({
@@ -27,13 +27,13 @@ import { PostCard } from './post-card';
   host: { '[attr.aria-busy]': 'posts.isLoading()' },
 })
 export class FeedPage {
-  readonly feed = input.required<FeedName>();
-  readonly page = input.required<number>();
-  /** How many posts to keep room for. */
-  readonly size = input.required<number>();
+  readonly page = input.required<Page>();
 
-  protected readonly posts = netResource(() => pageRequest(this.feed(), this.page()), {
+  protected readonly posts = netResource(() => this.page().request, {
+    keepPrevious: true,
     optimistic: withLike,
   });
-  protected readonly rows = computed(() => Array.from({ length: this.size() }, (_, row) => row));
+  protected readonly rows = computed(() =>
+    Array.from({ length: this.page().size }, (_, row) => row),
+  );
 }

@@ -12,7 +12,7 @@ import { Comments } from '../comments/comments';
 import { Choice } from '../ui/choice';
 import { Failure } from '../ui/failure';
 import { Notice } from '../ui/notice';
-import { type FeedName, PAGE_SIZE, summaryRequest } from './feed-api';
+import { type FeedName, PAGE_SIZE, pagesOf, summaryRequest } from './feed-api';
 import { FeedPage } from './feed-page';
 
 /** Scrolls through pages, not posts: each page in view loads itself, and cancels when it leaves. */
@@ -44,14 +44,9 @@ export class Feed {
 
   protected readonly feed = signal<FeedName>('all');
   protected readonly summary = netResource(() => summaryRequest(this.feed()));
-  protected readonly total = computed(() =>
-    this.summary.hasValue() ? this.summary.value().total : 0,
-  );
   protected readonly pages = computed(() =>
-    Array.from({ length: Math.ceil(this.total() / PAGE_SIZE) }, (_, page) => page),
+    this.summary.hasValue() ? pagesOf(this.summary.value()) : [],
   );
-
-  protected sizeOf(page: number): number {
-    return Math.min(PAGE_SIZE, this.total() - page * PAGE_SIZE);
-  }
+  /** A page of liked posts keeps its rows while it loads other ones. */
+  protected readonly byFeedAndIndex = (index: number): string => `${this.feed()} ${index}`;
 }

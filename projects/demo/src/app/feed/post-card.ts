@@ -1,12 +1,13 @@
-import { ChangeDetectionStrategy, Component, input } from '@angular/core';
+import { ChangeDetectionStrategy, Component, computed, input } from '@angular/core';
 import { RouterLink } from '@angular/router';
-import { NetworkImage } from 'simple-net';
+import { NetPrefetch, NetworkImage } from 'simple-net';
+import { threadRequest } from '../comments/comments-api';
 import type { Post } from './feed-api';
 import { LikeButton } from './like-button';
 
 @Component({
   selector: 'app-post-card',
-  imports: [LikeButton, NetworkImage, RouterLink],
+  imports: [LikeButton, NetPrefetch, NetworkImage, RouterLink],
   template: `
     @if (post().photo; as photo) {
       <img class="photo" [networkImage]="photo.url" [alt]="photo.title" />
@@ -22,7 +23,9 @@ import { LikeButton } from './like-button';
       <p class="text">{{ post().text }}</p>
       <footer>
         <app-like-button [post]="post()" />
-        <a routerLink="/feed" [queryParams]="{ comments: post().id }">Comments</a>
+        <a routerLink="/feed" [queryParams]="{ comments: post().id }" [netPrefetch]="comments()"
+          >Comments</a
+        >
       </footer>
     </div>
   `,
@@ -34,4 +37,6 @@ export class PostCard {
   readonly post = input.required<Post>();
   /** Whether the post is a stored copy that the server could not confirm. */
   readonly stale = input.required<boolean>();
+
+  protected readonly comments = computed(() => threadRequest(this.post().id));
 }

@@ -1,6 +1,6 @@
 import { ChangeDetectionStrategy, Component, computed, inject } from '@angular/core';
 import { RouterLink } from '@angular/router';
-import { NetListEnd, NetworkImage, netList } from 'simple-net';
+import { NetListEnd, NetPrefetch, NetworkImage, netList } from 'simple-net';
 import type { Photo } from '../photo';
 import { Failure } from '../ui/failure';
 import { Notice } from '../ui/notice';
@@ -13,7 +13,7 @@ const OVERSCAN = 800;
 /** An endless list that renders only the photos in and near view. */
 @Component({
   selector: 'app-waterfall',
-  imports: [Failure, KeepsPlace, NetListEnd, NetworkImage, Notice, RouterLink],
+  imports: [Failure, KeepsPlace, NetListEnd, NetPrefetch, NetworkImage, Notice, RouterLink],
   templateUrl: './waterfall.html',
   styleUrl: './waterfall.css',
   changeDetection: ChangeDetectionStrategy.OnPush,

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { startDemo } from './support/demo.js';
-import { eventually, picturesSettled, scrollTo } from './support/demo-page.js';
+import { startDemo } from '../support/demo.js';
+import { eventually, picturesSettled, scrollTo } from '../support/demo-page.js';
 
 /** Scrolls on until the server has been asked for that page. */
 function scrollToPage(page, requests, number) {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { startDemo } from './support/demo.js';
+import { startDemo } from '../support/demo.js';
 import {
   choose,
   eventually,
@@ -9,7 +9,7 @@ import {
   post,
   press,
   scrollTo,
-} from './support/demo-page.js';
+} from '../support/demo-page.js';
 
 const photosAmong = (requests) => requests.filter((line) => line.startsWith('GET /photos/'));
 
@@ -65,10 +65,10 @@ test('each route fits a phone, where the inspector opens on request', async (t) 
     page
       .locator('html, main [tabindex], aside')
       .evaluateAll((boxes) => Math.max(...boxes.map((box) => box.scrollWidth - box.clientWidth)));
-  for (const name of ['Photo wall', 'Waterfall', 'Feed']) {
+  for (const name of ['Chat', 'Photo wall', 'Waterfall', 'Feed']) {
     await page.getByRole('link', { name }).click();
     await page.getByRole('heading', { name, level: 1 }).waitFor();
-    await picturesSettled(page);
+    await (name === 'Chat' ? page.getByText('No. 1000').waitFor() : picturesSettled(page));
     assert.equal(await overflow(), 0, name);
   }
   assert.equal(await page.getByRole('complementary').count(), 0);

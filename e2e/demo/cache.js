@@ -1,40 +1,22 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { startDemo } from './support/demo.js';
+import { startDemo } from '../support/demo.js';
 import {
+  FIRST_SCREEN,
   choose,
   eventually,
   figure,
+  like,
   likeButton,
   picturesSettled,
   post,
   press,
-  scrollTo,
-  storedOnDisk,
-} from './support/demo-page.js';
-
-const FIRST_SCREEN = [
-  '/api/feeds/all',
-  '/api/feeds/all/0',
-  ...[1, 2, 3, 4].map((id) => `/photos/landscape/${id}.jpg`),
-];
+  visitFeed,
+} from '../support/demo-page.js';
 
 const firstScreenAmong = (requests) =>
   FIRST_SCREEN.filter((path) => requests.includes(`GET ${path}`));
 const likesOf = async (page, id) => Number(await likeButton(page, id).innerText());
-
-async function visitFeed(open) {
-  const page = await open('/feed');
-  await picturesSettled(page);
-  await storedOnDisk(page, FIRST_SCREEN);
-  return page;
-}
-
-async function like(page, id) {
-  const saved = page.waitForResponse(`**/api/posts/${id}/like`);
-  await likeButton(page, id).click();
-  assert.equal((await saved).status(), 204);
-}
 
 test('a reload is served from IndexedDB', async (t) => {
   const { open, requests } = await startDemo(t);
@@ -65,27 +47,7 @@ test('clearing the cache sends the feed and its pictures back to the server', as
   await picturesSettled(page);
 });
 
-test('in an outage expired posts show as saved copies, and the rest can be retried', async (t) => {
-  const { open, context, conditions } = await startDemo(t);
-  const page = await visitFeed(open);
-  await page.getByRole('switch', { name: 'Outage' }).check();
-  await eventually(() => assert.equal(conditions.current.outage, true));
-
-  await context.clock.setSystemTime(Date.now() + 24 * 3600_000);
-  await page.reload();
-  await post(page, 1).getByText('Saved copy').waitFor();
-  await post(page, 1).locator('img[data-state="loaded"]').waitFor();
-
-  await scrollTo(page);
-  const lastRow = page.locator('app-feed-page:last-of-type app-failure').last();
-  await lastRow.getByText('The server cannot be reached').waitFor();
-  await page.getByRole('switch', { name: 'Outage' }).uncheck();
-  await eventually(() => assert.equal(conditions.current.outage, false));
-  await lastRow.getByRole('button', { name: 'Try again' }).click();
-  await post(page, 10_000).waitFor();
-});
-
-for (const route of ['feed', 'wall', 'waterfall']) {
+for (const route of ['feed', 'chat', 'wall', 'waterfall']) {
   test(`/${route} names a server error, and recovers`, async (t) => {
     const { open, conditions } = await startDemo(t);
     conditions.change({ failureRate: 1 });
@@ -93,9 +55,28 @@ for (const route of ['feed', 'wall', 'waterfall']) {
     await page.getByText('The server answered with error 503.').waitFor();
     conditions.change({ failureRate: 0 });
     await press(page, 'Try again');
-    await picturesSettled(page);
+    await (route === 'chat' ? page.getByText('No. 1000').waitFor() : picturesSettled(page));
   });
 }
+
+test('a like costs one request', async (t) => {
+  const { open, requests } = await startDemo(t);
+  const page = await visitFeed(open);
+  const before = await likesOf(page, 2);
+  requests.length = 0;
+  for (const id of [2, 3]) await like(page, id);
+  await post(page, 3).getByText('Waiting').waitFor({ state: 'detached' });
+
+  // This read leaves after any that the likes could have caused.
+  await post(page, 1).getByRole('link', { name: 'Comments' }).dispatchEvent('click');
+  await page.getByText('None yet').waitFor();
+  assert.deepEqual(
+    requests.filter((line) => line.includes('/api/')),
+    ['PUT /api/posts/2/like', 'PUT /api/posts/3/like', 'GET /api/posts/1/comments'],
+  );
+  assert.equal(await likeButton(page, 2, true).innerText(), `${before + 1}`);
+  assert.equal(await page.getByText('Saved copy').count(), 0);
+});
 
 test('a like shows in a second tab with no reload', async (t) => {
   const { open } = await startDemo(t);
@@ -109,7 +90,9 @@ test('a like shows in a second tab with no reload', async (t) => {
 
   await choose(second, 'Liked');
   await eventually(async () => assert.equal(await second.getByRole('article').count(), 1));
-  await like(first, 2);
+  await like(first, 1);
+  await likeButton(second, 1, true).waitFor();
+  for (const id of [1, 2]) await like(first, id);
   await second.getByText('No liked posts yet').waitFor();
 });
 
