@@ -1,13 +1,17 @@
 import { firstValueFrom } from 'rxjs';
 import { BACKENDS, startApp } from '../../spec-support/app';
 import { showList } from '../../spec-support/image-list';
-import { IS_WEBKIT, pictureFile, servePicture } from '../../spec-support/pictures';
+import { pictureFile, servePicture } from '../../spec-support/pictures';
 import { Pieces, serve, type RouteOptions } from '../../spec-support/server';
 import { until } from '../../spec-support/waiting';
 import { Clock } from '../../core/base/clock';
 import { ImageLoader } from '../image-loader';
 
-describe("a camera's stream", () => {
+// A stream that a browser does not let go of takes a connection from all later specs. Only Chromium is
+// known to close them all.
+const describeInChromium = navigator.userAgent.includes('Chrome') ? describe : () => undefined;
+
+describeInChromium("a camera's stream", () => {
   const streams: Pieces[] = [];
   afterEach(() => Promise.all(streams.splice(0).map((stream) => stream.cut())));
 
@@ -26,15 +30,12 @@ describe("a camera's stream", () => {
     const untilClosed = () =>
       until(async () => {
         await Promise.all(streams.map((stream) => stream.send(new Blob(Array(20).fill(frame)))));
-        // WebKit goes on with a plain img's load however its src is taken away.
-        return IS_WEBKIT || route.requests.every(({ aborted }) => aborted);
+        return route.requests.every(({ aborted }) => aborted);
       });
     return { ...route, untilClosed };
   }
 
   for (const backend of BACKENDS) {
-    // WebKit's XHR fails on a stream with no headers and leaves its connection open, for each attempt.
-    if (IS_WEBKIT && backend === 'xhr') continue;
     for (const crossOrigin of [undefined, 'cors'] as const) {
       it(`is shown, and ends when its element is rebound (${backend}, ${crossOrigin ?? 'own origin'})`, async () => {
         const app = await startApp({ backend, config: { scope: () => 'ann' } });
