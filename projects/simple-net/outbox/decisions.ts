@@ -84,12 +84,16 @@ export function resume(replica: Replica, user: string): Change[] {
   return replica.storedFor(user).flatMap(endWait);
 }
 
-/** The same, but for a `Retry-After`: a link that comes and goes does not make the server ready. */
+/**
+ * The same, but a link that comes and goes does not make the server ready. So a `Retry-After` stands, and
+ * the early attempt is not one of those after which a write is set aside.
+ */
 export function reconnect(replica: Replica, user: string): Change[] {
-  return replica
-    .storedFor(user)
-    .filter(({ retryState }) => !retryState?.isRetryAfter)
-    .flatMap(endWait);
+  return replica.storedFor(user).flatMap(({ retryState, ...write }) => {
+    if (!retryState || retryState.isRetryAfter) return [];
+    const deferrals = Math.max(retryState.deferrals - 1, 0);
+    return endWait({ ...write, retryState: { ...retryState, deferrals } });
+  });
 }
 
 export function endWait({ head, retryState }: QueuedWrite): Change[] {

@@ -13,7 +13,7 @@ function sendingsOf(
   const send = ({ urlWithParams }: HttpRequest<unknown>) => {
     const head = { status, redirected, url: answers[sent.length] ?? urlWithParams };
     sent.push(urlWithParams);
-    return status === 200
+    return status < 300
       ? of(new HttpResponse(head))
       : throwError(() => new HttpErrorResponse(head));
   };
@@ -36,19 +36,24 @@ describe('a redirected write', () => {
     );
   });
 
-  it('is not taken for answered if it is sent back again, or to a scheme that is not secure', () => {
+  it('is not taken for answered if it is sent back again, to another host or to a scheme that is not secure', () => {
+    for (const isFinal of [true, false])
+      expect(sendingsOf('/a', ['https://www.app.test/a'], { isFinal })).toBe('/a: error');
     expect(sendingsOf('/a', ['/a/', '/a'])).toBe('/a /a/: error');
     expect(sendingsOf('/a', ['http://app.test/a'])).toBe('/a: error');
   });
 
   it('is left alone if it is sent to what it made, or keeps its method', () => {
-    for (const answer of ['/a/7', '/a?done', '/b/a/', 'https://other.test/a/'])
+    for (const answer of ['/a/7', '/a?done', '/b/a/'])
       expect(sendingsOf('/a', [answer])).toBe('/a: answered');
     expect(sendingsOf('/a', ['/a/'], { method: 'PUT' })).toBe('/a: answered');
+    expect(sendingsOf('/a', ['/a/'], { status: 201 })).toBe('/a: answered');
   });
 
   it("does not take an interceptor's base or slash for a redirect", () => {
-    expect(sendingsOf('/a', ['http://api.test/v1/a'], { isFinal: false })).toBe('/a: answered');
+    expect(sendingsOf('/a', ['http://api.test/v1/a'], { isFinal: false, redirected: null! })).toBe(
+      '/a: answered',
+    );
     expect(sendingsOf('/a', ['/a/'], { isFinal: false, redirected: false })).toBe('/a: answered');
   });
 });

@@ -13,7 +13,7 @@ type Events = Observable<HttpEvent<unknown>>;
 class Redirected extends Error {
   /** `url` is missing where the request must not follow. */
   constructor(readonly url?: string) {
-    super('it is redirected to its own URL, and may have become a GET');
+    super('it is redirected to its own path, and may have become a GET');
   }
 }
 
@@ -32,8 +32,11 @@ export function sendPastRedirect(
   const sendWatched = (sent: HttpRequest<unknown>): Events => {
     const check = (result: unknown): void => {
       const { url, status, redirected } = Object(result) as Partial<HttpResponseBase>;
-      if (url && status && redirected !== false)
-        checkArrival(sent.urlWithParams, url, baseUrl, isFinal);
+      // A GET does not get a 201 or 202. It may get a 204, which counts if it may have been redirected at all.
+      const isWritesOwn =
+        status === 201 || status === 202 || (status === 204 && !isFinal && !redirected);
+      if (url && status && redirected !== false && !isWritesOwn)
+        checkArrival(sent.urlWithParams, url, baseUrl, isFinal, !!redirected);
     };
     return send(sent).pipe(tap<HttpEvent<unknown>>({ next: check, error: check }));
   };
@@ -46,16 +49,24 @@ export function sendPastRedirect(
 }
 
 /** Throws `Redirected` if the answer came from a variant of the URL. */
-function checkArrival(sentUrl: string, answerUrl: string, baseUrl: string, isFinal: boolean): void {
+function checkArrival(
+  sentUrl: string,
+  answerUrl: string,
+  baseUrl: string,
+  isFinal: boolean,
+  isRedirected: boolean,
+): void {
   const [asked, reached] = [resolveUrl(sentUrl, baseUrl), resolveUrl(answerUrl, baseUrl)];
   if (!asked || !reached) return;
   const [from, to] = [asked, reached].map(({ pathname }) => pathname.replace(/\/$/, ''));
   const isSameHost = asked.host === reached.host;
-  if (!(isFinal ? isSameHost && from === to : to.endsWith(from))) return;
+  if (!(isFinal ? from === to : to.endsWith(from))) return;
   const slash = reached.pathname.slice(to.length);
   const hasOtherScheme = isSameHost && asked.protocol !== reached.protocol;
-  if (!hasOtherScheme && slash === asked.pathname.slice(from.length)) return;
-  // Its credentials must not go out in the clear.
+  const hasSameSlash = slash === asked.pathname.slice(from.length);
+  // Its credentials must not go to another host, or out in the clear.
+  if (!isSameHost && (isFinal || (isRedirected && hasSameSlash))) throw new Redirected();
+  if (!hasOtherScheme && hasSameSlash) return;
   if (hasOtherScheme && reached.protocol !== 'https:') throw new Redirected();
   // A relative URL stays one, since interceptors treat those differently.
   const url = hasOtherScheme ? asked.href.replace(asked.protocol, 'https:') : sentUrl;

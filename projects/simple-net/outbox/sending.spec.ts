@@ -243,7 +243,11 @@ describe('the outbox, sending', () => {
     const route = serve(({ text }) => (text === 'a' ? { status: 503 } : OK));
     await tab.post(route.url, 'a');
     await tab.post(route.url, 'b');
-    await until(() => (tab.clock.advance(400_000), `${tab.states()}` === 'failed'));
+    for (let attempts = 1; attempts < 10; attempts++) {
+      await tab.tried(attempts);
+      tab.clock.advance(400_000);
+    }
+    await until(() => `${tab.states()}` === 'failed');
     expect(textsOf(route).join('')).toBe('aaaaaaaaaab');
   });
 

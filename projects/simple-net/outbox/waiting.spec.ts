@@ -55,6 +55,15 @@ describe("the outbox's pauses and delays", () => {
     expect(route.requests.length).toBe(2);
   });
 
+  it('are not used up by reconnections', async () => {
+    await tab.post(serve({ status: 503 }).url);
+    for (let attempts = 1; attempts <= 11; attempts++) {
+      await tab.tried(attempts);
+      expect(tab.states()).toEqual(['waiting']);
+      reconnect();
+    }
+  });
+
   it('do not end for the reconnection that their own answer is', async () => {
     tab.injector.get(Connectivity).noteSilence(location.origin, Infinity);
     const route = replying({ status: 503 });

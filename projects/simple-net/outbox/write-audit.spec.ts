@@ -32,7 +32,7 @@ import {
   textsOf,
   type Tab,
 } from '../spec-support/outbox';
-import { never, serve, type Reply } from '../spec-support/server';
+import { never, serve, type Reply, type Route } from '../spec-support/server';
 import { removeStorageAfterAll } from '../spec-support/storage';
 import { gate, record, until } from '../spec-support/waiting';
 
@@ -296,6 +296,18 @@ for (const backend of BACKENDS) {
         expect(sent.values[0].response.body).toBe('POST');
       });
     }
+
+    it('keeps a POST that a 301 takes to its path on another host', async () => {
+      const route: Route = serve(
+        ({ method }) =>
+          method === 'POST' ? { status: 301, headers: { location: route.url } } : { json: [] },
+        { crossOrigin: 'cors-with-preflight' },
+      );
+      const tab = await openTab({ backend });
+      await tab.post(new URL(route.url).pathname);
+      expect(await fateIn(tab)).toBe('later');
+      expect(tab.outbox.writes()[0].error!.message).toMatch(/may have become a GET/);
+    });
 
     it('sends a form with the same bytes each time, through a reload, and lets interceptors add to it', async () => {
       const adding = (request: HttpRequest<unknown>, next: HttpHandlerFn) => (
