@@ -63,7 +63,10 @@ async function visit(page, { requests }, url) {
     (count) => document.querySelectorAll('img[data-state=loaded]').length === count,
     POSTS.length,
   );
-  await page.click('a:text("Note")');
+  const prefetched = page.waitForResponse('**/api/note');
+  await page.focus('a:text("Read on")');
+  await prefetched;
+  await page.keyboard.press('Enter');
   await page.waitForSelector('#author[data-state=loaded]');
   await page.waitForSelector('#note:text-is("note")');
   await page.click('button:text("Save")');
@@ -74,5 +77,6 @@ async function visit(page, { requests }, url) {
     ...[1, 2, 'author'].map((name) => `/pictures/${name}`),
   ];
   assert.deepEqual(requests.browser.toSorted(), expected);
-  assert.equal(await page.textContent('#sent'), `${expected.length}`);
+  // The read that takes the prefetched answer counts as sent too.
+  assert.equal(await page.textContent('#sent'), `${expected.length + 1}`);
 }

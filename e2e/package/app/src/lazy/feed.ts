@@ -1,13 +1,14 @@
 import { Component } from '@angular/core';
-import { NetListEnd, NetworkImage, netList } from 'simple-net';
+import { NetListEnd, NetPrefetch, NetworkImage, netList } from 'simple-net';
 
 @Component({
   selector: 'app-posts',
-  imports: [NetListEnd, NetworkImage],
+  imports: [NetListEnd, NetPrefetch, NetworkImage],
   template: `
     @for (post of posts.items(); track post.id) {
       <img [networkImage]="post.picture" width="320" height="200" alt="" />
     }
+    <a href="#/note" netPrefetch="/api/note">Read on</a>
     <div [netListEnd]="posts"></div>
   `,
 })

@@ -14,7 +14,6 @@ import { provideSimpleNetDevtools } from 'simple-net/devtools';
     <h1>{{ title | async }}</h1>
     <p id="sent">{{ stats().sent }}</p>
     <a routerLink="/feed">Feed</a>
-    <a routerLink="/note">Note</a>
     <router-outlet />
   `,
 })
