@@ -43,14 +43,16 @@ test('in the chat, neither older messages nor a new one move what is being read'
     });
     const shift = async () => {
       await frames(page, 5);
-      return Math.abs((await messages(page).filter({ hasText: oldest }).boundingBox()).y - top);
+      return Math.round(
+        Math.abs((await messages(page).filter({ hasText: oldest }).boundingBox()).y - top),
+      );
     };
     await eventually(async () => assert.equal(await messages(page).count(), count));
-    assert.ok((await shift()) < 1);
+    assert.equal(await shift(), 0);
     if (count < 90) continue;
     chat.add({ id: 'new', author: 'Postcards', text: 'Meanwhile' });
     await endsWith(page, 'Postcards · No. 1001 Meanwhile');
-    assert.ok((await shift()) < 1);
+    assert.equal(await shift(), 0);
   }
   assert.deepEqual(readsAmong(requests), [
     'GET /api/chat',

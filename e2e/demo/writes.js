@@ -4,6 +4,7 @@ import { startDemo } from '../support/demo.js';
 import {
   choose,
   eventually,
+  frames,
   likeButton,
   post,
   setOutage,
@@ -109,6 +110,29 @@ test('comments made in an outage can be edited and deleted, under ids that come 
   await choose(page, 'Account B');
   await shows(page, 'Account A First');
   assert.equal(await thread(page).getByRole('listitem').getByRole('button').count(), 0);
+});
+
+test('a comment shows once when a read brings it before its write is answered', async (t) => {
+  const page = await (await startDemo(t)).open('/feed?comments=1');
+  let answer;
+  await page.route('**/comments', async (route) => {
+    if (route.request().method() !== 'POST') return route.fallback();
+    const response = await route.fetch();
+    answer = () => route.fulfill({ response });
+  });
+  await comment(page, 'Slow');
+  await eventually(() => assert.ok(answer));
+
+  await thread(page).getByRole('link', { name: 'Close' }).click();
+  const read = page.waitForResponse(async (response) =>
+    /"Slow"/.test(await response.text().catch(() => '')),
+  );
+  await post(page, 1).getByRole('link', { name: 'Comments' }).dispatchEvent('click');
+  await read;
+  await frames(page, 5);
+  assert.deepEqual(await commentsOf(page), ['Account A Slow Waiting']);
+  await answer();
+  await shows(page, 'Account A Slow');
 });
 
 test('a refused comment says why, and can be retried or discarded', async (t) => {

@@ -10,10 +10,11 @@ export class Comments {
     return [...this.#thread(postId).values()];
   }
 
-  add(postId, account, text) {
+  /** The sender's `clientId` lets it know its comment in a list that comes before this answer. */
+  add(postId, account, { clientId, text }) {
     if (this.list(postId).at(-1)?.text === checkedText(text))
       throw new Refusal(422, 'The last comment says the same.');
-    return this.#put(postId, { id: ++this.#lastId, account, text });
+    return this.#put(postId, { id: ++this.#lastId, clientId, account, text });
   }
 
   edit(postId, id, account, text) {

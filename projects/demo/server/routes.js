@@ -94,7 +94,7 @@ export function createRoutes({ conditions, chat, feedMaxAge }) {
     {
       match: /^POST \/api\/posts\/(\d+)\/comments$/,
       reply: (request, post) =>
-        created(request, (account, body) => comments.add(postIdOf(post), account, body?.text)),
+        created(request, (account, body) => comments.add(postIdOf(post), account, body ?? {})),
     },
     {
       match: /^PUT \/api\/posts\/(\d+)\/comments\/([\w-]+)$/,

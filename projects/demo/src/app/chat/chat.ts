@@ -53,7 +53,7 @@ export class Chat {
     effect((onCleanup) => {
       if (!online() || !hasLoaded()) return;
       // The server begins with what the first page lacks, so no message falls between the two.
-      const [newest] = untracked(this.messages.firstPage) as Message[];
+      const [newest] = untracked(this.messages.firstPage)!;
       const events = new EventSource(`${CHAT_URL}/events?after=${newest.number}`);
       events.onmessage = ({ data }) => cache.announce(messageWrite(JSON.parse(data)));
       onCleanup(() => events.close());

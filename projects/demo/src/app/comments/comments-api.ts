@@ -4,6 +4,8 @@ import type { AccountId } from '../account/account';
 export interface Comment {
   /** The server's number, or until it has given one, a UUID. */
   id: number | string;
+  /** That UUID. A read may bring the comment before the answer to its write has told its `id`. */
+  clientId?: string;
   account: AccountId;
   text: string;
 }
@@ -16,13 +18,14 @@ export function threadRequest(postId: number): NetRequest<Comment[]> {
 }
 
 export function addWrite(postId: number, account: AccountId, text: string): OutboxWrite {
+  const clientId = crypto.randomUUID();
   return {
     method: 'POST',
     url: threadUrl(postId),
-    body: { text },
+    body: { clientId, text },
     meta: account,
     // Later writes may name the comment by this id. The outbox puts the server's in its place.
-    creates: { id: crypto.randomUUID() },
+    creates: { id: clientId },
     invalidates: [threadUrl(postId)],
   };
 }
@@ -41,16 +44,17 @@ function commentWrite(postId: number, id: Comment['id']): Omit<OutboxWrite, 'met
 }
 
 /** Whether a write adds, edits or deletes this comment. */
-export function concerns({ creates, url }: PendingWrite, { id }: Comment): boolean {
-  return creates ? creates.id === id : url.endsWith(`/${id}`);
+export function concerns({ creates, url }: PendingWrite, { id, clientId }: Comment): boolean {
+  const named = creates ? String(creates.id) : url.split('/').at(-1);
+  return named === String(id) || named === clientId;
 }
 
 /** A thread as it will be once the server has the write. */
 export function withWrite(comments: Comment[], write: PendingWrite): Comment[] {
   const known = comments.find((comment) => concerns(write, comment));
   if (write.method === 'DELETE') return comments.filter((comment) => comment !== known);
-  const { text } = write.body as Pick<Comment, 'text'>;
+  const { clientId, text } = write.body as Comment;
   if (!write.creates) return comments.map((one) => (one === known ? { ...one, text } : one));
-  const added = { id: write.creates.id, account: write.meta, text } as Comment;
+  const added = { id: write.creates.id, clientId, account: write.meta, text } as Comment;
   return known ? comments : [...comments, added];
 }
