@@ -153,6 +153,12 @@ describe('a prefetch', () => {
       expect(links.fates()).toEqual(['failed', 'failed', 'failed']);
     });
 
+    it('is no sign that a dead link has come back', async () => {
+      await links.prefetch();
+      await app.get(serve(DOWN).url).catch(String);
+      expect([await app.get(route.url), app.queue.online()]).toEqual([1, false]);
+    });
+
     const spoilers: Record<string, [fate: string, happen: () => unknown]> = {
       '30 s': ['expired', () => app.clock.advance(30 * SECOND)],
       '30 s asleep': ['expired', () => controlClock().advance(30 * SECOND)],

@@ -143,6 +143,7 @@ export class Prefetches implements PrefetchOwner {
   onEnd(prefetch: Prefetch, fate: PrefetchFate, reader?: CallView): void {
     const { call } = this.#open.get(prefetch)!;
     this.#open.delete(prefetch);
+    if (fate === 'taken' && prefetch.answer) this.#prefetching.answered.add(reader!);
     if (call) this.#prefetching.ends.next({ id: call.id, fate, readerId: reader?.id });
   }
 

@@ -146,6 +146,19 @@ for (const [name, rule] of Object.entries({ auto: AUTO, 'the old rule': OLD_RULE
   });
 }
 
+describe('stale-while-revalidate, for a caller of one value', () => {
+  removeStorageAfterAll();
+
+  it('answers at once while the refresh is under way, but lets an awaited poll reach the server', async () => {
+    const app = await startSignedIn({ cache: OLD_RULE.cache });
+    const { url } = serveCounter();
+    await app.get(url);
+    let calls = 1;
+    while ((await app.get(url)) === 1 && calls < 1000) calls++;
+    expect(calls).toBe(101);
+  });
+});
+
 describe('emitStale', () => {
   removeStorageAfterAll();
 

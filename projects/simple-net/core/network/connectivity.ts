@@ -20,6 +20,8 @@ export class Connectivity {
   /** When each origin's last byte came, as from `performance.now()`. */
   readonly #heardAt = new Map<string, number>();
   readonly #probes = new Set<() => void>();
+  /** Those whose silence has made or kept `online` false. */
+  readonly #silentOrigins = new Set<string>();
   #onlineSince = -Infinity;
   #probeDelayMs = FIRST_PROBE_MS;
   #cancelProbe: (() => void) | undefined;
@@ -45,6 +47,11 @@ export class Connectivity {
     return this.#onlineSince;
   }
 
+  /** Another origin's silence, as of a blocked analytics host, says nothing of this one. */
+  isDown(origin: string): boolean {
+    return this.#host.isOffline || this.#silentOrigins.has(origin);
+  }
+
   heardAt(origin: string): number {
     return this.#heardAt.get(origin) ?? -Infinity;
   }
@@ -59,7 +66,9 @@ export class Connectivity {
 
   /** A request that left at `sentAt` has had no answer. That counts if nothing else has come either. */
   noteSilence(origin: string, sentAt: number): void {
-    if (this.heardAt(origin) < sentAt) this.#set(false);
+    if (this.heardAt(origin) >= sentAt) return;
+    this.#silentOrigins.add(origin);
+    this.#set(false);
   }
 
   /**
@@ -76,7 +85,10 @@ export class Connectivity {
     untracked(() => this.#online.set(online));
     this.#cancelProbe?.();
     const now = performance.now();
-    if (online) return void (this.#onlineSince = now);
+    if (online) {
+      this.#onlineSince = now;
+      return this.#silentOrigins.clear();
+    }
     // One URL may go on failing while others answer, so a short return leaves the delay as it is.
     if (now - this.#onlineSince > MAX_PROBE_MS) this.#probeDelayMs = FIRST_PROBE_MS;
     if (this.#page) this.#probeLater();

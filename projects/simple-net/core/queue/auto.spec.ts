@@ -1,3 +1,5 @@
+import { Component, signal } from '@angular/core';
+import { createApplication } from '@angular/platform-browser';
 import { firstValueFrom, lastValueFrom, toArray } from 'rxjs';
 import { BACKENDS, failure } from '../../spec-support/app';
 import {
@@ -12,6 +14,9 @@ import { serve } from '../../spec-support/server';
 import { removeStorageAfterAll, storedRecords } from '../../spec-support/storage';
 import { until } from '../../spec-support/waiting';
 import { provideSimpleNet, type NetRequest } from '../../src/public-api';
+
+@Component({ template: '' })
+class Page {}
 
 const statusOf = (request: Promise<unknown>) => request.then(String, ({ status }) => status);
 const values = async (app: SignedInApp, url: string, rest?: Omit<NetRequest, 'url'>) =>
@@ -204,6 +209,18 @@ describe('clearOnSignOut', () => {
     app.user.set(null);
     dispatchEvent(new PageTransitionEvent('pagehide'));
     expect(app.cache.usage().memoryBytes).toBe(0);
+  });
+
+  it('empties it from a page that has made no request', async () => {
+    const { name, count } = await afterReading(false);
+    const user = signal<string | null>('A');
+    const config = () => ({ scope: user, cache: { name, clearOnSignOut: true } });
+    const ref = await createApplication({ providers: [provideSimpleNet(config)] });
+    ref.bootstrap(Page, document.createElement('div'));
+    user.set(null);
+    await until(async () => !(await count()));
+    ref.destroy();
+    expect(await count()).toBe(0);
   });
 
   it("stores the next user's first read", async () => {

@@ -65,7 +65,7 @@ export class BrowserCache {
   /** `stored` is the entry that a 304 would confirm. With `downloadsAnew`, nobody's copy is revalidated. */
   planFor(call: Call, stored: Entry | undefined, downloadsAnew: boolean): BrowserCachePlan {
     const host = this.#host;
-    const { method, url, headers } = call.request;
+    const { method, url, headers, options } = call.request;
     if (method !== 'GET' && method !== 'HEAD') return {};
     // The browser would check a 304's empty body against `integrity`.
     const mayValidate =
@@ -78,7 +78,9 @@ export class BrowserCache {
     if (!host.isBrowser) return { validators };
     const { template } = call.entrance.transport ?? {};
     const forbidsCopy =
-      template?.cache === 'no-store' || headers['cache-control']?.includes('no-store');
+      template?.cache === 'no-store' ||
+      (options.cache && options.cache.persist === false) ||
+      headers['cache-control']?.includes('no-store');
     if (validators || forbidsCopy || !url.startsWith('http'))
       return { mode: 'no-store', validators };
     if (!downloadsAnew && method === 'GET' && this.#takePreload(call)) return {};

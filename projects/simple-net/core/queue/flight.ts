@@ -186,7 +186,8 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
   }
 
   #noteBytes(): void {
-    if (this.#origin) this.#connectivity.noteBytes(this.#origin);
+    if (this.#origin && !this.#prefetching.answered.has(this.#leader!))
+      this.#connectivity.noteBytes(this.#origin);
   }
 
   onEvent(event: HttpEvent<unknown>): void {

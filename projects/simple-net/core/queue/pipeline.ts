@@ -14,6 +14,7 @@ import { Call, type CallOwner } from './calls/call';
 import { CallEvents } from './calls/call-events';
 import { CallRegistry } from './calls/call-registry';
 import { Recipient } from './calls/recipient';
+import { RepeatedReads } from './copies/repeated-reads';
 import { StandIns, type Refresh } from './copies/stand-ins';
 import { StoredCopies } from './copies/stored-copies';
 import type { CallHandle, Entrance, Receiver } from './entrance';
@@ -44,6 +45,7 @@ export class Pipeline implements CallOwner, FlightOwner {
   readonly #events = inject(CallEvents);
   readonly #totals = inject(Activity).totals;
   readonly #lateRules = inject(LateRules);
+  readonly #repeats = inject(RepeatedReads);
   readonly #refresh: Refresh = (call, changes) => this.#refreshBehind(call, changes);
   readonly #copies = new StoredCopies(this.#refresh);
   readonly #standIns = new StandIns(this.#refresh);
@@ -201,7 +203,7 @@ export class Pipeline implements CallOwner, FlightOwner {
     const answer = answerOf(outcome);
     const amended = calls.filter((call) => answer && this.#lateRules.apply(call, answer));
     const entry = this.#store({ ...result, calls });
-    this.#copies.repeats.giveAnswer(calls[0]?.lookup.key, () => {
+    this.#repeats.giveResult(calls[0]?.lookup.key, () => {
       for (const call of calls) {
         // A live reader could not know its groups in time to hear of a write.
         const isOvertaken =

@@ -42,6 +42,8 @@ export class Prefetching {
   divert?: (call: CallView, plan: AttemptPlan) => AttemptPlan;
   /** Those of the prefetches' own calls. */
   readonly entrances = new WeakSet<Entrance>();
+  /** The reads that a waiting prefetch has answered, which tells nothing of the link as it is now. */
+  readonly answered = new WeakSet<CallView>();
   /** With the ids of a prefetch's own call, and of the read that has come for it, if any. */
   readonly ends = new Subject<{ id: number; fate: PrefetchFate; readerId?: number }>();
 }

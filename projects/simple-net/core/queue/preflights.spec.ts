@@ -78,6 +78,13 @@ describe('reads from another origin', () => {
     });
   }
 
+  it("stay off the browser's disk with persist: false", async () => {
+    const app = await startSignedIn();
+    const modes = watchModes();
+    await app.read(serveCounter({}, FOREIGN).url, { cache: { persist: false } });
+    expect(modes()).toEqual(['no-store']);
+  });
+
   it('are not answered by a copy that an error with a lifetime has left', async () => {
     const app = await startSignedIn();
     const route = serveCounter({}, FOREIGN);

@@ -1,13 +1,16 @@
 import {
+  APP_BOOTSTRAP_LISTENER,
   EnvironmentInjector,
   InjectionToken,
   inject,
   makeEnvironmentProviders,
   provideEnvironmentInitializer,
+  runInInjectionContext,
   type EnvironmentProviders,
 } from '@angular/core';
 import { CONFIG, checkConfig, type SimpleNetConfig } from '../base/settings';
 import { warnOfConfig } from '../queue/mistakes';
+import { Users } from '../queue/users';
 
 /** The code of Angular's NG0200. */
 const CIRCULAR_DEPENDENCY = -200;
@@ -24,12 +27,40 @@ const ROOT_INJECTOR = /* @__PURE__ */ new InjectionToken('RootInjector', {
 export function provideSimpleNet(
   config: SimpleNetConfig | (() => SimpleNetConfig) = {},
 ): EnvironmentProviders {
+  let isInUse = false;
+  const useFunction = (given: () => SimpleNetConfig): SimpleNetConfig => {
+    isInUse = true;
+    return accept(runConfigFunction(given));
+  };
   return makeEnvironmentProviders([
     typeof config === 'function'
-      ? { provide: CONFIG, useFactory: () => accept(runConfigFunction(config)) }
+      ? { provide: CONFIG, useFactory: () => useFunction(config) }
       : { provide: CONFIG, useValue: accept(config) },
+    {
+      provide: APP_BOOTSTRAP_LISTENER,
+      multi: true,
+      useFactory: () => {
+        const injector = inject(EnvironmentInjector);
+        return (): void => void (isInUse || watchForSignOut(config, injector));
+      },
+    },
     ngDevMode ? provideEnvironmentInitializer(assertRoot) : [],
   ]);
+}
+
+/** A page that has made no request may be signed out of too. Other apps' functions still count from first use. */
+function watchForSignOut(
+  config: SimpleNetConfig | (() => SimpleNetConfig),
+  injector: EnvironmentInjector,
+): void {
+  let clears: boolean | undefined;
+  try {
+    clears = (typeof config === 'function' ? runInInjectionContext(injector, config) : config).cache
+      ?.clearOnSignOut;
+  } catch {
+    // The first request reports it.
+  }
+  if (clears) injector.get(Users).catchUp();
 }
 
 function accept(config: SimpleNetConfig): SimpleNetConfig {

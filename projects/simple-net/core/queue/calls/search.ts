@@ -8,6 +8,8 @@ export interface Found {
   readonly entry: Entry;
   readonly source: 'memory' | 'disk';
   readonly epoch: number;
+  /** For how many turns of a poll it may still stand in under `auto`. */
+  readonly standInsLeft: number;
 }
 
 /**

@@ -1,3 +1,4 @@
+import { repeat } from 'rxjs';
 import { controlClock, failure } from '../../../spec-support/app';
 import {
   AUTO,
@@ -111,10 +112,12 @@ describe('auto on a dead link', () => {
     const reply = gate<Reply>();
     route.instead = reply.opened;
     await readInSilence();
-    app.clock.advance(10 * SECOND);
+    // The probes get no answer either.
+    app.queue.events.subscribe(({ type }) => type === 'added' && (route.instead = never()));
+    app.clock.advance(15 * SECOND);
     const next = app.get(route.url);
     reply.open({ json: 2 });
-    expect([await next, app.queue.online(), route.requests.length]).toEqual([2, true, 2]);
+    expect([await next, app.queue.online()]).toEqual([2, true]);
   });
 
   it('does not join a request that went into the dead link, once the link is back', async () => {
@@ -124,6 +127,45 @@ describe('auto on a dead link', () => {
     await app.get(serveCounter().url);
     Object.assign(route, { instead: undefined, value: 2 });
     expect(await app.get(route.url)).toBe(2);
+  });
+
+  it("does not take a Retry-After, or another origin's silence, for a dead link", async () => {
+    await failure(app.read(serve({}, { crossOrigin: 'no-cors' }).url));
+    route.instead = never();
+    const slow = await readInSilence();
+    app.clock.advance(8 * SECOND);
+    expect([app.queue.online(), slow.values]).toEqual([false, []]);
+    slow.unsubscribe();
+
+    const pause = spyOn(app.clock, 'pause').and.returnValue(() => undefined);
+    route.instead = { status: 503, headers: { 'retry-after': '30' } };
+    const refused = record(app.http.get(route.url));
+    await until(() => pause.calls.count());
+    app.clock.advance(20 * SECOND);
+    expect([app.queue.online(), refused.values]).toEqual([true, []]);
+  });
+
+  it('gives no copy to a long poll that its last answer has restarted', async () => {
+    const reply = gate<Reply>();
+    const { url, requests } = serve((_, count) => (count === 1 ? { json: 'hello' } : reply.opened));
+    const poll = record(app.http.get(url).pipe(repeat()));
+    await until(() => requests.length === 2);
+    app.clock.advance(25 * SECOND);
+    expect(app.queue.online()).toBeTrue();
+    reply.open(DOWN);
+    await poll.settled;
+    expect([poll.values, poll.errors.length]).toEqual([['hello'], 1]);
+  });
+
+  it('ends a loop that only stand-ins keep going, and serves the next view again', async () => {
+    const time = performance.now() + 1;
+    const now = spyOn(performance, 'now').and.returnValue(time);
+    route.instead = DOWN;
+    let turns = 0;
+    while (turns < 50 && (await app.get(route.url).catch(() => false))) turns++;
+    expect(turns).toBe(10);
+    now.and.returnValue(time + SECOND);
+    expect(await app.get(route.url)).toBe(1);
   });
 
   it('retries while it seems online, and not once it knows better', async () => {

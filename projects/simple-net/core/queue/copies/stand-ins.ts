@@ -9,6 +9,7 @@ import { isUnanswered, type Failure } from '../../request/answer';
 import type { NetRequest } from '../../request/net-request';
 import type { Call } from '../calls/call';
 import { isAppsOwn } from '../entrance';
+import { RepeatedReads } from './repeated-reads';
 
 /** How long `auto` bears silence, or three times what the copy took if that is longer. */
 const PATIENCE_MS = 10_000;
@@ -27,6 +28,9 @@ export class StandIns {
   readonly #scope = inject(Scope);
   readonly #cache = inject(HttpCache);
   readonly #connectivity = inject(Connectivity);
+  readonly #repeats = inject(RepeatedReads);
+  /** The server has answered these, and they wait to try again. */
+  readonly #heardFrom = new WeakSet<Call>();
   readonly #refresh: Refresh;
   /** Keeps one silent exchange open, since its server may only be slow. */
   #listening: Call | undefined;
@@ -41,20 +45,25 @@ export class StandIns {
   /** Ends a call with its stored copy, if that may stand in for the failure. */
   tryFor(call: Call, failure: Failure): boolean {
     const entry = this.#cache.survivorOf(call.found, call.labels);
-    if (!entry || !mayStandIn(entry, call.query!, failure, Date.now())) return false;
+    if (!entry || isPoll(call) || !mayStandIn(entry, call.query!, failure, Date.now()))
+      return false;
     this.#cache.use(entry, call.query!);
     if (isUnanswered(failure) && isAppsOwn(call.entrance)) this.#offerProbe(call);
     if (failure === SILENCE && (this.#listening?.isOver ?? true))
       this.#listening = this.#refresh(call, { retry: false });
-    const { source } = call.found!;
-    call.standIn({ answer: entry.answer, entry, source, stale: true }, failure);
+    const { source, standInsLeft } = call.found!;
+    this.#repeats.giveStandIn(entry.key, standInsLeft, () =>
+      call.standIn({ answer: entry.answer, entry, source, stale: true }, failure),
+    );
     return true;
   }
 
   /** Where the link is known to be down, a stored copy need not wait for the retries. */
   onRetry(call: Call, failure: Failure): void {
     const isAuto = call.query?.options.mode === 'auto';
-    const isDown = this.#host.isOffline || (isAuto && !this.#connectivity.isOnline);
+    const isDown =
+      this.#host.isOffline || (isAuto && this.#connectivity.isDown(call.request.origin));
+    if (failure.answer) this.#heardFrom.add(call);
     if (isDown && isUnanswered(failure)) this.tryFor(call, failure);
   }
 
@@ -62,6 +71,8 @@ export class StandIns {
   watchForSilence(call: Call): void {
     const { found, query, request } = call;
     if (!found || !isAutoCopy(found.entry, query!) || query!.options.staleIfError === 0) return;
+    // Nobody waits for the one, and the other is meant to wait.
+    if (call.entrance.isBackground || isPoll(call)) return;
     const connectivity = this.#connectivity;
     const { requestTime, responseTime } = found.entry.answer;
     const patienceMs = Math.max(PATIENCE_MS, 3 * (responseTime - requestTime));
@@ -70,11 +81,12 @@ export class StandIns {
     const step = (): void => {
       const stepStart = performance.now();
       cancel = this.#clock.later(OFFLINE_PATIENCE_MS, () => {
-        if (call.found !== found || call.isAnswered) return;
+        if (call.found !== found || call.isAnswered || this.#heardFrom.has(call)) return;
         const stoodStill = performance.now() - stepStart > OFFLINE_PATIENCE_MS + TIMER_SLACK_MS;
         if (connectivity.heardAt(request.origin) >= stepStart) silentMs = 0;
         else if (!stoodStill) silentMs += OFFLINE_PATIENCE_MS;
-        if (silentMs < (connectivity.isOnline ? patienceMs : OFFLINE_PATIENCE_MS)) return step();
+        if (silentMs < (connectivity.isDown(request.origin) ? OFFLINE_PATIENCE_MS : patienceMs))
+          return step();
         // One that has not left, as in a stopped queue, says nothing of the link.
         if (call.attempts) connectivity.noteSilence(request.origin, stepStart);
         this.tryFor(call, SILENCE);
@@ -95,4 +107,11 @@ export class StandIns {
       this.#probe = this.#refresh(call, { retry: false, coalesce: false });
     });
   }
+}
+
+/** Such a caller cannot see that a copy is no news, and asks again at once. It gets the failure, as plain. */
+function isPoll({ found, query, entrance }: Call): boolean {
+  return (
+    !found!.standInsLeft && query!.options.mode === 'auto' && entrance.takes !== 'stale-then-fresh'
+  );
 }

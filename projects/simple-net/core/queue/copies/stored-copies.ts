@@ -18,7 +18,7 @@ import { chooseUse } from './stored-use';
 
 /** Gives a call what a stored copy can do for it before the server is asked. Needs an injection context. */
 export class StoredCopies {
-  readonly repeats = new RepeatedReads();
+  readonly #repeats = inject(RepeatedReads);
   readonly #host = inject(Host);
   readonly #cache = inject(HttpCache);
   readonly #calls = inject(CallRegistry);
@@ -39,8 +39,9 @@ export class StoredCopies {
   offer(call: Call, stored: Entry, source: 'memory' | 'disk'): boolean {
     const entry = this.#asReaderSees(call, stored);
     if (!entry) return false;
-    call.noteFound({ entry, source, epoch: this.#cache.log.epoch });
     const query = call.query!;
+    const standInsLeft = this.#repeats.standInsLeft(query.key);
+    call.noteFound({ entry, source, epoch: this.#cache.log.epoch, standInsLeft });
     const use = chooseUse(entry, query, call, Date.now());
     const delivery = { answer: entry.answer, entry, source, stale: use !== 'fresh' };
     const deliver = (): void => {
@@ -57,11 +58,15 @@ export class StoredCopies {
       const { found } = call;
       this.#host.soon(() => this.#answerBack(call, found, delivery));
       return true;
-    } else if (use !== 'none' && !this.repeats.isRepeat(query.key)) {
+    } else if (
+      use === 'show-first'
+        ? !this.#repeats.hasBeenShown(query.key)
+        : use !== 'none' && !this.#repeats.isWornOut(query.key)
+    ) {
       // HttpClient's callers may leave at their first value, and would then never see a fresh one.
       // That refresh joins their own, unless they share nothing.
       if (use !== 'show-first' || sharingKeyOf(call)) this.#refresh(call);
-      this.repeats.giveCopy(query.key, deliver);
+      this.#repeats.giveCopy(query.key, deliver);
     }
     return call.isAnswered;
   }
