@@ -2,7 +2,13 @@ import { NetError, isEqual, isPassing } from 'simple-net/core';
 import type { Phase } from 'simple-net/readers';
 import type { Page } from './page';
 import { FIRST_LINK, type PageLink } from './page-link';
-import { lengthToShow, newRowsOnTop, rowsLostBetween, type Shown } from './row-matching';
+import {
+  lengthToShow,
+  newRowsOnTop,
+  rowsBeyondShown,
+  rowsLostBetween,
+  type Shown,
+} from './row-matching';
 
 /** What is known of the request for one page. */
 export interface KnownPage<Item> {
@@ -41,11 +47,14 @@ export type Action<Item> =
       /** Rows that stay although no page has them, by the index of the page that they come before. */
       readonly carried?: ReadonlyMap<number, readonly unknown[]>;
       readonly isTorn?: boolean;
+      readonly hidden?: number;
       /** The server has refused the next page, which `moreError` is to say. */
       readonly isCut?: boolean;
     }
   | { readonly type: 'prepend'; readonly rows: ReadonlyMap<unknown, Item> }
   | { readonly type: 'append'; readonly page: Page<Item> }
+  /** Shows the last page's hidden rows, in place of another page. */
+  | { readonly type: 'reveal' }
   /** No more pages can be appended. */
   | { readonly type: 'end' }
   /** `load` is the next page. `follow` is one that a refresh leads to. `confirm` asks the server again. */
@@ -70,7 +79,8 @@ const WAITING: Progress = { is: 'waiting' };
 export function decide<Item>(facts: ListFacts<Item>): Decision<Item> {
   const refresh = isAtRest(facts) ? DONE : decideRefresh(facts);
   if (Array.isArray(refresh)) return refresh;
-  const more = refresh.is === 'stuck' || refresh.hasMoved ? refresh : decideMore(facts, refresh);
+  const isEndUnknown = refresh.is === 'stuck' || refresh.hasMoved || facts.isResetting;
+  const more = isEndUnknown ? refresh : decideMore(facts, refresh);
   return Array.isArray(more) ? more : { refresh, more };
 }
 
@@ -130,7 +140,10 @@ function decideRefresh<Item>(facts: ListFacts<Item>): Action<Item>[] | Progress 
     const page = source.phase === 'done' && source.pageAfter(chain.at(-1), rejoined?.overlap ?? 0);
     if (!page) return halt(WAITING);
     if (page instanceof NetError) return reject(source, page);
-    if (facts.isResetting) return [{ type: 'replace', pages: [page] }];
+    if (facts.isResetting) {
+      const hasCome = !page.isStaleCopy && page !== shown.pages[0];
+      return hasCome ? [{ type: 'replace', pages: [page] }] : { is: 'stuck' };
+    }
 
     const former = ahead.get(page.link.key);
     if (page.storedAt && !isEqual(page.ids, former?.ids) && isOlder(page, chain))
@@ -148,7 +161,7 @@ function decideRefresh<Item>(facts: ListFacts<Item>): Action<Item>[] | Progress 
     const isLonger = chain.length >= shown.pages.length || page.loaded.items > last.loaded.items;
     if (isLonger || former === last) fullLength ||= chain.length;
     const length = fullLength && lengthToShow(chain, fullLength, shown);
-    if (length) return replaceWith(chain.slice(0, length), facts);
+    if (length) return replaceWith(chain.slice(0, length), facts, length > fullLength);
   }
   return replaceWith(chain, facts);
 }
@@ -169,18 +182,25 @@ function rejoin<Item>(
   return undefined;
 }
 
-function replaceWith<Item>(pages: Page<Item>[], { shown, known }: ListFacts<Item>): Action<Item>[] {
+function replaceWith<Item>(
+  pages: Page<Item>[],
+  { shown, known }: ListFacts<Item>,
+  isExtended = false,
+): Action<Item>[] {
   // Where the server changed while they were read, they may each be of another moment.
   const isTorn =
     pages.some(({ link }) => known.get(link.key)!.isStale) &&
     (shown.isTorn || pages.some(({ ids }, at) => !isEqual(ids, shown.pages[at]?.ids)));
   const carried = isTorn ? rowsLostBetween(pages, shown) : undefined;
-  return [{ type: 'replace', pages, carried, isTorn }];
+  const hides = (isExtended || shown.hidden) && !carried?.has(pages.length);
+  const hidden = hides ? rowsBeyondShown(pages.at(-1)!, shown) : 0;
+  return [{ type: 'replace', pages, carried, isTorn, hidden }];
 }
 
 function decideMore<Item>(facts: ListFacts<Item>, refresh: Progress): Action<Item>[] | Progress {
   const { shown, known, wanted, left, round } = facts;
   const { pages } = shown;
+  if (wanted && shown.hidden) return [{ type: 'reveal' }];
   const link = wanted ? linkAfter(pages) : undefined;
   if (wanted && !link) return [{ type: 'end' }];
   const linked = link && known.get(link.key);

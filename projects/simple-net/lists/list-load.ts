@@ -1,7 +1,7 @@
 import { HttpRequest } from '@angular/common/http';
 import type { Injector } from '@angular/core';
 import type { CallHandle, Entrance, NetError, NetRequest, Receiver } from 'simple-net/core';
-import { PendingWrites } from 'simple-net/optimistic';
+import { PendingWrites, isBeingCreated } from 'simple-net/optimistic';
 import { Load, type Fetcher, type LoadState, type Reason } from 'simple-net/readers';
 import { LeftLists, type LeftPage } from './left-lists';
 import { decide, linkAfter, type Action, type Progress } from './list-decision';
@@ -56,7 +56,7 @@ export class ListLoad<Item> extends Load<ListState<Item>> {
 
   loadMore(): void {
     const { hasMore, isLoadingMore, error } = this.shown;
-    if (isLoadingMore || this.#isResetting || !(hasMore || error)) return;
+    if (isLoadingMore || !(hasMore || error)) return;
     this.change(() => {
       this.#wanted = 1;
       if (this.fetchers.some((fetcher) => fetcher.hasGivenUp)) this.refresh('retry');
@@ -95,7 +95,7 @@ export class ListLoad<Item> extends Load<ListState<Item>> {
   }
 
   protected evaluate(): ListState<Item> {
-    const mayPrepend = !this.#showsAcceptedWrite();
+    const mayPrepend = !this.#mayShowNewRow();
     for (;;) {
       const decision = decide({
         shown: this.#rows,
@@ -106,28 +106,23 @@ export class ListLoad<Item> extends Load<ListState<Item>> {
         isResetting: this.#isResetting,
         mayPrepend,
       });
-      if (!Array.isArray(decision)) {
-        // A reset that has failed must not cut the list short later, when the connection returns.
-        if (decision.refresh.is === 'stuck') this.#isResetting = false;
-        return this.#stateOf(decision.refresh, decision.more);
-      }
-      for (const action of decision) this.#act(action);
+      if (Array.isArray(decision)) decision.forEach((action) => this.#act(action));
+      // A reset that has failed must not cut the list short later, when the connection returns.
+      else if (this.#isResetting && decision.refresh.is === 'stuck') this.#isResetting = false;
+      else return this.#stateOf(decision.refresh, decision.more);
     }
   }
 
-  /** A new row may then be one that `optimistic` still shows, under an id of the app's. */
-  #showsAcceptedWrite(): boolean {
+  /** Whether `optimistic` may show a row that the server has by now, under an id of the app's. */
+  #mayShowNewRow(): boolean {
     const [first] = this.#rows.pages;
     if (!first || !this.#writes) return false;
     const own = this.#fetchers.get(first.link.key)!.labels;
-    return this.#writes
-      .watch()
-      .some(
-        ({ acceptedAt = 0, refetch, labels }) =>
-          acceptedAt > first.parsed.epoch &&
-          refetch !== false &&
-          labels.some((label) => own.includes(label)),
-      );
+    return this.#writes.watch().some((pending) => {
+      const { acceptedAt = 0, refetch, labels } = pending;
+      const isLacking = acceptedAt > first.parsed.epoch && refetch !== false;
+      return (isLacking || isBeingCreated(pending)) && labels.some((label) => own.includes(label));
+    });
   }
 
   #act(action: Action<Item>): void {
@@ -135,13 +130,19 @@ export class ListLoad<Item> extends Load<ListState<Item>> {
     switch (action.type) {
       case 'replace':
         this.#isResetting = false;
-        if (action.isCut) this.#wanted = 1;
-        return this.#rows.replace(action.pages, action.carried, action.isTorn);
+        this.#rows.replace(action);
+        if (!action.isCut) return;
+        this.#wanted = 1;
+        // What the server has refused must not come back in another list either.
+        return this.#leftLists.keep(this.#key, this.user, this.#rows);
       case 'prepend':
         return this.#rows.prepend(action.rows);
       case 'append':
         if (!--this.#wanted) this.#left = [];
         return this.#rows.append(action.page);
+      case 'reveal':
+        this.#wanted--;
+        return this.#rows.reveal();
       case 'end':
         this.#wanted = 0;
         this.#left = [];

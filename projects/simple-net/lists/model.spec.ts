@@ -17,7 +17,7 @@ const ACTIONS = [
   ...Array(8).fill('answer'),
   ...Array(4).fill('loadMore'),
   ...['insert', 'delete', 'edit', 'insertOnTop', 'fail', 'reload', 'invalidate'],
-  ...['switchRequest', 'switchUser', 'comeBack', 'clear', 'expire'],
+  ...['switchRequest', 'switchUser', 'comeBack', 'clear', 'expire', 'reset'],
 ] as string[];
 const HEADERS: Record<string, string>[] = [
   { 'cache-control': 'max-age=60' },
@@ -94,6 +94,7 @@ describe('netList, against a model of its server', () => {
       answer: (n) => open[n % open.length]?.answer(),
       fail: (n) => open[n % open.length]?.fail(),
       loadMore: () => list.loadMore(),
+      reset: () => list.reset(),
       reload: () => list.reload(),
       invalidate: (n) => app.cache.invalidate({ tags: ['rows'] }, { soft: n % 2 === 0 }),
       insert(n) {

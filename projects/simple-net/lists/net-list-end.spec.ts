@@ -12,7 +12,7 @@ import {
 import { NetListEnd, netList, type NetList } from '../src/public-api';
 import { startApp, type App } from '../spec-support/app';
 import { PAGINGS, servePages, type Row, type RowPage } from '../spec-support/paged-api';
-import { until } from '../spec-support/waiting';
+import { gate, until } from '../spec-support/waiting';
 
 const LIST = new InjectionToken<NetList<Row>>('list');
 const rendered: number[] = [];
@@ -63,6 +63,23 @@ class Nested {}
   `,
 })
 class Virtual {
+  readonly list = inject(LIST);
+}
+
+@Component({
+  selector: 'spec-chat',
+  imports: [NetListEnd],
+  template: `
+    <div [netListEnd]="list"></div>
+    @if (list.isLoadingMore()) {
+      <div style="height: 20px">Loading</div>
+    }
+    @for (row of list.items().slice().reverse(); track row.id) {
+      <div style="height: 60px" [attr.data-row]="row.id"></div>
+    }
+  `,
+})
+class Chat {
   readonly list = inject(LIST);
 }
 
@@ -126,6 +143,60 @@ describe('netListEnd', () => {
       await until(async () => (scrollToEnd(), await nextFrame(), !list.hasMore()));
       await rest();
       expect([list.items().length, api.requests.length]).toEqual([21, 7]);
+    });
+  }
+
+  for (const [name, view] of [
+    ['the page', InPage],
+    ['a nested scroller', Nested],
+  ] as const) {
+    it(`loads from 600 px before the end of ${name}, for a reader who moves towards it`, async () => {
+      await render(view);
+      while (list.items().length < 18) (list.loadMore(), await rest());
+      const scroller = host.querySelector('.scroller') ?? document.scrollingElement!;
+      const marker = host.querySelector('spec-row + div')!;
+      const moveTo = async (distance: number) => {
+        // The specs run in a frame, which the window may cut short.
+        const windowEdge = top!.innerHeight - (frameElement?.getBoundingClientRect().top ?? 0);
+        const edge = Math.min(
+          windowEdge,
+          view === InPage ? scroller.clientHeight : scroller.getBoundingClientRect().bottom,
+        );
+        scroller.scrollBy(0, marker.getBoundingClientRect().top - edge - distance);
+        await rest();
+        return list.items().length;
+      };
+      const canLookAhead = 'scrollMargin' in IntersectionObserver.prototype;
+      expect([await moveTo(1100), await moveTo(650)]).toEqual([18, 18]);
+      expect(await moveTo(canLookAhead ? 550 : -1)).toBe(21);
+    });
+  }
+
+  for (const anchoring of ['auto', 'none']) {
+    it(`above the rows, loads one page for a scroll and moves nothing (overflow-anchor: ${anchoring})`, async () => {
+      host.style.cssText = `height: 300px; overflow: auto; overflow-anchor: ${anchoring}`;
+      const topOf = (id: number) =>
+        host.querySelector(`[data-row="${id}"]`)!.getBoundingClientRect().top;
+      await render(Chat);
+      // It has filled the view, and stays at the newest row although the marker is near.
+      expect([list.items().length, host.scrollTop]).toEqual([6, 60]);
+
+      for (const oldest of [6, 9]) {
+        const held = gate();
+        api.intercept = () => held.opened;
+        host.scrollTop = 0;
+        await until(() => host.textContent.includes('Loading'));
+        const before = topOf(oldest);
+        held.open();
+        await rest();
+        expect([list.items().length, topOf(oldest)]).toEqual([oldest + 3, before]);
+      }
+      host.scrollTop += 10;
+      await rest();
+      expect(list.items().length).toBe(12);
+      if (!('scrollMargin' in IntersectionObserver.prototype)) return;
+      host.scrollTop -= 10;
+      await until(() => list.items().length === 15);
     });
   }
 

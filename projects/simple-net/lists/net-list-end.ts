@@ -7,14 +7,14 @@ import {
   input,
   signal,
 } from '@angular/core';
+import { watchApproach } from './approach';
 import type { NetList } from './net-list';
+import { ScrollAnchor } from './scroll-anchor';
 
-/** `scrollMargin` reaches into nested scrollers. Without it, their end must come into view. */
-const NEAR = { rootMargin: '600px', scrollMargin: '600px' };
 /** A server that filters after paging sends an empty page now and then, but some never stop. */
 const MAX_EMPTY_PAGES = 3;
 
-/** Marks the end of a list, and loads its next page for as long as it is near view. */
+/** Marks the end of a list, below its rows or above them, and loads the next page as the reader nears it. */
 @Directive({ selector: '[netListEnd]' })
 export class NetListEnd {
   readonly list = input.required<NetList<unknown>>({ alias: 'netListEnd' });
@@ -23,33 +23,47 @@ export class NetListEnd {
   /** An empty page from memory changes none of the list's signals, and yet calls for another look. */
   readonly #loads = signal(0);
   #standIn: HTMLElement | undefined;
+  /** While a page is under way. */
+  #anchor: ScrollAnchor | undefined;
 
   constructor() {
     let shown: readonly unknown[] | undefined;
     let loadsInVain = 0;
 
-    // Each render of the list gets an observer of its own, whose first report is about that render.
+    // Each render of the list is watched anew, so that the first report is about that render.
     afterRenderEffect((onCleanup) => {
       const list = this.list();
       this.#loads();
-      if (shown !== list.items()) loadsInVain = 0;
+      const isLoadingMore = list.isLoadingMore();
+      if (shown !== list.items()) {
+        loadsInVain = 0;
+        if (!isLoadingMore) this.#anchor?.restore();
+      }
       shown = list.items();
-      if (!list.hasMore() || list.isLoadingMore() || list.moreError()) return;
       // Simulated DOMs have none.
       if (typeof IntersectionObserver === 'undefined') return;
+      this.#setAnchor(isLoadingMore);
+      if (!list.hasMore() || isLoadingMore || list.moreError()) return;
 
-      const observer = new IntersectionObserver((entries) => {
-        if (!entries.at(-1)!.isIntersecting) loadsInVain = 0;
-        else if (loadsInVain++ < MAX_EMPTY_PAGES) {
-          observer.disconnect();
-          list.loadMore();
-          this.#loads.update((count) => count + 1);
-        }
-      }, NEAR);
-      observer.observe(this.#end());
-      onCleanup(() => observer.disconnect());
+      const onApproach = (): void => {
+        if (loadsInVain++ >= MAX_EMPTY_PAGES) return;
+        stop();
+        this.#setAnchor(true);
+        list.loadMore();
+        this.#loads.update((count) => count + 1);
+      };
+      const stop = watchApproach(this.#end(), onApproach, () => (loadsInVain = 0));
+      onCleanup(stop);
     });
-    inject(DestroyRef).onDestroy(() => this.#standIn?.remove());
+    inject(DestroyRef).onDestroy(() => {
+      this.#standIn?.remove();
+      this.#setAnchor(false);
+    });
+  }
+
+  #setAnchor(isNeeded: boolean): void {
+    this.#anchor?.release();
+    this.#anchor = isNeeded && !this.#standIn ? new ScrollAnchor(this.#element) : undefined;
   }
 
   /**

@@ -16,7 +16,15 @@ import {
   type NetRequest,
 } from '../src/public-api';
 import { controlClock, startApp, type App } from '../spec-support/app';
-import { PAGINGS, rowsFrom, servePages, type Row, type RowPage } from '../spec-support/paged-api';
+import {
+  PAGINGS,
+  linkAfter,
+  pageOf,
+  rowsFrom,
+  servePages,
+  type Row,
+  type RowPage,
+} from '../spec-support/paged-api';
 import { OTHER_ORIGIN, serve, type Reply } from '../spec-support/server';
 import { gate, until } from '../spec-support/waiting';
 
@@ -183,6 +191,50 @@ describe('netList', () => {
       expect(app.queue.stats().sent).toBe(1);
     });
 
+    for (const next of [`${OTHER_ORIGIN}/more`, `${OTHER_ORIGIN.replace('http:', '')}/more`]) {
+      it(`does not follow a next to another origin, written ${next.slice(0, 2)}…`, async () => {
+        const path = new URL(api.url, location.href).pathname;
+        for (const url of [location.origin + path, path]) {
+          const list = await loaded(2, { next: () => next }, () => ({ url }));
+          expect([idsOf(list), list.hasMore()]).toEqual(['1 2 3', false]);
+          expect(list.moreError()?.message).toContain('to the next page leaves its origin');
+        }
+        expect(app.events.filter((event) => 'url' in event && event.url.includes('/more'))).toEqual(
+          [],
+        );
+      });
+    }
+
+    for (const paging of ['Link', 'next'] as const) {
+      it(`sends a parameter once that an interceptor adds and the ${paging} repeats`, async () => {
+        app = await startApp({
+          interceptors: [
+            (request, next) => next(request.clone({ params: request.params.append('lang', 'de') })),
+          ],
+        });
+        const linkOf = (page: number) => `?lang=de&q=a%20b&p=${page}`;
+        const { url, requests } = serve((_, count) => ({
+          json: { rows: rowsFrom(count, 1) },
+          headers: { link: `<${linkOf(count + 1)}>; rel=next` },
+        }));
+        const next = paging === 'next' ? (_, { pages }) => linkOf(pages + 1) : undefined;
+        await loaded(3, { next }, () => ({ url: `${url}?q=a%20b` }));
+        expect(requests.map(({ path }) => path)).toEqual([
+          '?q=a%20b&lang=de',
+          '?q=a%20b&p=2&lang=de',
+          '?q=a%20b&p=3&lang=de',
+        ]);
+      });
+    }
+
+    it('goes on from the page that it was entered at, by the guide’s recipe', async () => {
+      api.rows = rowsFrom(1, 30);
+      const start = 7;
+      const next = (_, { pages }) => ({ params: { page: start + pages } });
+      await loaded(3, { next }, () => ({ params: { page: start } }));
+      expect(api.takePaths()).toEqual(['?page=7', '?page=8', '?page=9']);
+    });
+
     it('follows a Link behind an interceptor that adds the API’s address', async () => {
       api = servePages(5, { crossOrigin: 'cors' });
       api.headers['access-control-expose-headers'] = 'link';
@@ -328,7 +380,7 @@ describe('netList', () => {
       await app.read(`${api.url}?page=2`);
       clock.advance(1000);
       api.rows.unshift(...rowsFrom(0, 1));
-      expect(idsOf(await loaded(2, PAGINGS.number))).toBe('0 1 2 3 4 5 6 7 8');
+      expect(idsOf(await loaded(2, PAGINGS.number))).toBe('0 1 2 3 4 5 6');
     });
 
     it('finds a next page that only the headers of a 304 tell of', async () => {
@@ -421,6 +473,138 @@ describe('netList', () => {
       await app.read(`${api.url}/5`, { method: 'DELETE' });
       await app.ref.whenStable();
       expect(stateOf(list)).toEqual(['resolved', '1 2 3 4 6 7', false]);
+    });
+
+    it('follows a next that has changed although the rows have not', async () => {
+      let version = 1;
+      const next = ({ body }) => ({ params: { after: body.rows.at(-1).id, version } });
+      const list = await loaded(2, { next });
+      version = 2;
+      api.intercept = ({ path }) =>
+        path.includes('version=2') ? { json: { rows: rowsFrom(40, 3) } } : undefined;
+      await invalidate({ url: api.url });
+      expect(idsOf(list)).toBe('1 2 3 40 41 42');
+    });
+
+    it('rejoins its 20 pages after one more request, and shows a new row before that', async () => {
+      api.rows = rowsFrom(1, 70);
+      const list = await loaded(20);
+      const held = gate();
+      api.intercept = ({ path }) => (path ? held.opened : undefined);
+      api.rows.unshift(...rowsFrom(0, 1));
+      const done = invalidate();
+      await until(() => list.items().length === 61);
+      expect([list.items()[0].id, list.status(), list.stale()]).toEqual([0, 'reloading', true]);
+      held.open();
+      await done;
+      expect([list.items(), list.stale()]).toEqual([rowsFrom(0, 61), false]);
+      expect(api.takePaths().length).toBe(21);
+      await invalidate();
+      expect([list.items().length, api.takePaths().length]).toEqual([61, 21]);
+
+      list.leave();
+      const again = create();
+      expect([again.items(), again.status()]).toEqual([rowsFrom(0, 61), 'resolved']);
+    });
+
+    for (const selected of ['every page', 'only the last page']) {
+      it(`follows the chain where its cursors have expired, and ${selected} is invalidated`, async () => {
+        let issue = 1;
+        api.intercept = ({ path }) => {
+          if (path && !path.endsWith(`issue=${issue}`)) return { status: 410 };
+          const page = pageOf(api.rows, new URLSearchParams(path));
+          return {
+            json: page,
+            headers: { link: `<?after=${page.rows[2].id}&issue=${issue}>; rel=next` },
+          };
+        };
+        const list = await loaded(3);
+        issue = 2;
+        api.rows[7].text = 'edited';
+        await invalidate(
+          selected === 'every page' ? undefined : { url: `${api.url}?after=6&issue=1` },
+        );
+        expect([list.items(), list.status(), list.moreError()]).toEqual([
+          api.rows.slice(0, 9),
+          'resolved',
+          undefined,
+        ]);
+      });
+    }
+
+    for (const paging of ['offset', 'cursor'] as const) {
+      it(`grows only by its new rows, by ${paging}, and shows the rest of its last page first`, async () => {
+        api.rows = rowsFrom(100, 40);
+        const list = await loaded(1, PAGINGS[paging]);
+        for (let id = 99; id > 92; id--) {
+          api.rows.unshift(...rowsFrom(id, 1));
+          await invalidate();
+          expect(list.items()).toEqual(rowsFrom(id, 103 - id));
+        }
+        expect(api.takePaths().length).toBeLessThan(8);
+        await more(list);
+        await more(list);
+        expect(list.items().length).toBeGreaterThan(12);
+        expect(list.items()).toEqual(api.rows.slice(0, list.items().length));
+      });
+    }
+
+    it('does not grow where each refresh brings other rows', async () => {
+      let count = 0;
+      api.intercept = () => ({ json: { rows: rowsFrom(3 * count++, 3), hasMore: true } });
+      const list = await loaded(2, PAGINGS.number);
+      await invalidate();
+      expect([list.items().length, list.status(), api.takePaths().length]).toEqual([
+        6,
+        'resolved',
+        4,
+      ]);
+    });
+
+    it('shows each new row although it is invalidated during every refresh', async () => {
+      api.rows = rowsFrom(100, 40);
+      const list = await loaded(10);
+      const push = () => {
+        api.rows.unshift(...rowsFrom(api.rows[0].id - 1, 1));
+        void app.cache.invalidate({ tags: ['rows'] });
+      };
+      const seen: number[] = [];
+      api.intercept = ({ path }) => {
+        if (path || seen.push(list.items()[0].id) > 5) return undefined;
+        const json = pageOf(api.rows, new URLSearchParams());
+        push();
+        return { json, headers: linkAfter(json) };
+      };
+      push();
+      await until(() => list.items().length === 36 && !list.isLoading());
+      expect(seen).toEqual([100, 99, 98, 97, 96, 95]);
+      expect([list.items(), list.stale()]).toEqual([rowsFrom(94, 36), false]);
+    });
+
+    it('goes back to the first page on reset(), once that has come', async () => {
+      const list = await loaded(3);
+      expect(list.firstPage()).toEqual({ rows: rowsFrom(1, 3), hasMore: true });
+      api.takePaths();
+      api.rows.unshift(...rowsFrom(0, 1));
+      list.reset();
+      expect(stateOf(list)).toEqual(['reloading', '1 2 3 4 5 6 7 8 9', false]);
+      await app.ref.whenStable();
+      expect([...stateOf(list), api.takePaths()]).toEqual(['resolved', '0 1 2', false, ['']]);
+      expect(list.firstPage()!.rows).toEqual(rowsFrom(0, 3));
+      await more(list);
+      expect(idsOf(list)).toBe('0 1 2 3 4 5');
+    });
+
+    it('keeps its rows after a reset() that fails, also when the connection returns', async () => {
+      const list = await loaded(2);
+      api.intercept = () => NO_CONNECTION;
+      list.reset();
+      await app.ref.whenStable();
+      expect(stateOf(list)).toEqual(['resolved', '1 2 3 4 5 6', true]);
+      api.intercept = undefined;
+      dispatchEvent(new Event('online'));
+      await app.ref.whenStable();
+      expect(stateOf(list)).toEqual(['resolved', '1 2 3 4 5 6', false]);
     });
 
     it('starts over at once for another user', async () => {

@@ -15,10 +15,7 @@ import type { Paging } from './page';
  * A list that loads page by page, as signals. `status` and `error` are those of the pages shown.
  * With the type of a `Page`'s body, it has `firstPage` and `reset()` too.
  */
-export type NetList<Item, Page = never> = ItemsOfList<Item> &
-  ([Page] extends [never] ? unknown : PagesOfList<Page>);
-
-interface ItemsOfList<Item> extends LiveSignals {
+export type NetList<Item, Page = never> = LiveSignals & {
   /** The items of all pages, each `id` once. One that has not changed keeps its identity. */
   readonly items: Signal<readonly Item[]>;
   /** Whether the last page names a next one. False until the first has loaded. */
@@ -28,14 +25,14 @@ interface ItemsOfList<Item> extends LiveSignals {
   readonly moreError: Signal<NetError | undefined>;
   /** Loads the next page, or tries again what failed. It does nothing while one is under way. */
   loadMore(): void;
-}
-
-interface PagesOfList<Page> {
-  /** The first page's body, as for a total. `optimistic` does not change it. */
-  readonly firstPage: Signal<Page | undefined>;
-  /** Asks the server for the first page, and shows only that once it has come. */
-  reset(): void;
-}
+} & ([Page] extends [never]
+    ? unknown
+    : {
+        /** The first page's body, as for a total. `optimistic` does not change it. */
+        readonly firstPage: Signal<Page | undefined>;
+        /** Asks the server for the first page, and shows only that once it has come. */
+        reset(): void;
+      });
 
 export interface NetListOptions<Page, Item> extends Paging<Page, Item>, LiveOptions {
   /**

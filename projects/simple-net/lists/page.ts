@@ -103,8 +103,7 @@ export function readNext<Item>(
   }
 
   // After a relative URL, a path is left as it is, for the interceptor that may put a base before it.
-  const isApps =
-    paging.next && !/^(\?|https?:)/.test(next) && !/^(https?:)?\/\//.test(request.writtenUrl);
+  const isApps = paging.next && !/^(\?|https?:)/.test(next) && !isAbsolute(request.writtenUrl);
   const trusted = parsed.answer.redirected ? request.url : response.url;
   const target = resolveUrl(next, isApps ? trusted : response.url);
   // The app's interceptors would send its credentials there.
@@ -127,7 +126,10 @@ function isSameOrigin(target: URL, url: string): boolean {
  * URL where only the query differs.
  */
 function asWritten(target: URL, { request, parsed: { answer } }: PageRows<unknown>): string {
-  if (answer.redirected) return target.href;
+  const pathOf = (url: string): string => url.split(/[?#]/)[0];
+  const isSamePath = pathOf(target.href) === pathOf(answer.url);
+  // An interceptor that adds a base URL may pass an absolute one by, and add nothing.
+  if (answer.redirected || !(isSamePath || isAbsolute(request.writtenUrl))) return target.href;
   const [written, sent] = [request.url, answer.url].map((url) => new URL(url).searchParams);
   const query = target.search
     .slice(1)
@@ -137,11 +139,12 @@ function asWritten(target: URL, { request, parsed: { answer } }: PageRows<unknow
       return name === undefined || written.has(name) || !sent.getAll(name).includes(value!);
     })
     .join('&');
-  const pathOf = (url: string): string => url.split(/[?#]/)[0];
-  const path = pathOf(
-    pathOf(target.href) === pathOf(answer.url) ? request.writtenUrl : target.href,
-  );
+  const path = pathOf(isSamePath ? request.writtenUrl : target.href);
   return query ? `${path}?${query}` : path;
+}
+
+function isAbsolute(url: string): boolean {
+  return /^(https?:)?\/\//.test(url);
 }
 
 function run<T>(request: PreparedRequest, name: string, callback: () => T): T {

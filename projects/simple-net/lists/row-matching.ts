@@ -10,6 +10,8 @@ export interface Shown<Item> {
   readonly positions: ReadonlyMap<unknown, number>;
   /** New rows above the first page, by id. */
   readonly top: ReadonlyMap<unknown, Item>;
+  /** How many of the last page's last rows wait for `loadMore()`. */
+  readonly hidden: number;
   /** The server changed while the pages were read, so one may not start where the last ends. */
   readonly isTorn: boolean;
 }
@@ -62,7 +64,7 @@ export function lengthToShow(
  */
 export function rowsLostBetween(
   chain: readonly Page<unknown>[],
-  { pages }: Shown<unknown>,
+  { pages, positions }: Shown<unknown>,
 ): Map<number, unknown[]> {
   const pageOf = new Map(chain.flatMap(({ ids }, at) => ids.map((id) => [id, at] as const)));
   const lost = new Map<number, unknown[]>();
@@ -74,8 +76,24 @@ export function rowsLostBetween(
   };
   for (const id of pages.flatMap(({ ids, overlap }) => ids.slice(overlap))) {
     if (pageOf.has(id)) reach(pageOf.get(id)!);
-    else missing.push(id);
+    else if (positions.has(id)) missing.push(id);
   }
-  if (before !== undefined && chain.at(-1)!.next) reach(chain.length);
+  if (before !== undefined) reach(chain.length - (chain.at(-1)!.next ? 0 : 1));
   return lost;
+}
+
+/**
+ * How many rows of a page come after the last one that is shown. A page that is there only to keep
+ * rows hides them, or each new row on top would add a whole page.
+ */
+export function rowsBeyondShown(
+  { ids, next }: Page<unknown>,
+  { positions }: Shown<unknown>,
+): number {
+  return next
+    ? Math.max(
+        0,
+        [...ids].reverse().findIndex((id) => positions.has(id)),
+      )
+    : 0;
 }

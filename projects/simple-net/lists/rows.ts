@@ -1,4 +1,5 @@
 import { isEqual } from 'simple-net/core';
+import type { Action } from './list-decision';
 import type { Page } from './page';
 import type { Shown } from './row-matching';
 
@@ -8,6 +9,7 @@ export class Rows<Item> implements Shown<Item> {
   positions = new Map<unknown, number>();
   top: ReadonlyMap<unknown, Item> = new Map();
   isTorn = false;
+  hidden = 0;
   /** The former pages, while some of their rows are carried over. */
   #lenders: readonly Page<Item>[] = [];
   /** The items below `top`. `items` is a copy, so that an array that the app has seen never changes. */
@@ -36,23 +38,25 @@ export class Rows<Item> implements Shown<Item> {
     this.#mayHaveChanged = true;
   }
 
-  append(page: Page<Item>, formerOf?: (id: unknown) => Item | undefined): void {
+  append(page: Page<Item>, formerOf?: (id: unknown) => Item | undefined, hidden = 0): void {
     const { ids, items, overlap } = page;
     this.pages.push(page);
-    for (let at = overlap; at < ids.length; at++)
+    this.hidden = hidden;
+    for (let at = overlap; at < ids.length - hidden; at++)
       this.#add(ids[at], unlessEqual(items[at], formerOf?.(ids[at])));
   }
 
+  reveal(): void {
+    this.append(this.pages.pop()!);
+  }
+
   /** An item that has not changed keeps its identity, wherever it has moved. */
-  replace(
-    pages: readonly Page<Item>[],
-    carried?: ReadonlyMap<number, readonly unknown[]>,
-    isTorn = false,
-  ): void {
+  replace({ pages, carried, isTorn = false, hidden }: Action<Item> & { type: 'replace' }): void {
     const [{ top, positions }, ordered] = [this, this.#ordered];
     const formerOf = (id: unknown): Item => top.get(id) ?? ordered[positions.get(id)!];
     this.#lenders = carried?.size ? this.pages : [];
     this.isTorn = isTorn;
+    this.hidden = 0;
     this.pages = [];
     this.positions = new Map();
     this.top = new Map();
@@ -60,7 +64,7 @@ export class Rows<Item> implements Shown<Item> {
     this.#mayHaveChanged = true;
     for (let at = 0; at <= pages.length; at++) {
       for (const id of carried?.get(at) ?? []) this.#add(id, formerOf(id));
-      if (pages[at]) this.append(pages[at], formerOf);
+      if (pages[at]) this.append(pages[at], formerOf, at === pages.length - 1 ? hidden : 0);
     }
   }
 

@@ -1,2 +1,2 @@
 export type { PendingWrite } from './pending-write';
-export { MAX_WITHOUT_REFETCH, PendingWrites, type Pending } from './pending-writes';
+export { MAX_WITHOUT_REFETCH, PendingWrites, isBeingCreated, type Pending } from './pending-writes';

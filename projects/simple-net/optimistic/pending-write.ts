@@ -15,7 +15,7 @@ export interface PendingWrite {
   readonly state: 'waiting' | 'sending' | 'sent' | 'failed';
   /** Why the outbox's last attempt at it failed. */
   readonly error?: NetError;
-  /** The body of the server's answer, once it is `sent`. */
+  /** The body of the server's answer, once it is `sent`, and only in the tab that sent it. */
   readonly response?: unknown;
   /** For an outbox write with `creates`: the app's id, and the server's once it is `sent`. */
   readonly creates?: { readonly id: unknown };

@@ -35,6 +35,11 @@ export interface Pending {
   readonly isStored?: boolean;
 }
 
+/** The server may have made it already, under an id that is not known here yet. */
+export function isBeingCreated({ write }: Pending): boolean {
+  return !!write.creates && write.state === 'sending';
+}
+
 /** The writes of every entrance and of the outbox, in the order in which they were made. */
 @Injectable({ providedIn: 'root' })
 export class PendingWrites {
@@ -60,6 +65,9 @@ export class PendingWrites {
       this.#add(id, request, 'sending');
       // Its invalidation comes next, and takes the next epoch.
       this.accept(id, this.#log.epoch + 1);
+      // The server has yet to apply the app's own unfinished writes, so those come after it.
+      for (const [key, pending] of [...this.#all])
+        if (pending.write.state !== 'sent' && this.#all.delete(key)) this.#all.set(key, pending);
     });
   }
 

@@ -56,6 +56,13 @@ interface Target {
   readonly error?: NetError;
 }
 
+interface StateSource<T, L> {
+  readonly own: LoadState<T>;
+  readonly era: object;
+  readonly current: L | undefined;
+  readonly isCreating: boolean;
+}
+
 /**
  * Keeps one load going for what `source` returns. It makes a new one when the request or the user
  * changes and after `clear()`, and tells the one it has about invalidations, page events and polls.
@@ -121,17 +128,23 @@ export function followRequest<T, L extends Load<LoadState<T>>>(
     return untracked(load);
   };
 
-  const state = linkedSignal<{ own: LoadState<T>; era: object }, LoadState<T>>({
+  const state = linkedSignal<StateSource<T, L>, LoadState<T>>({
     source: () => {
-      const error = isAlive() ? target().error : undefined;
-      const own = load()?.state() ?? (error ? { status: 'error', error, stale: false } : IDLE);
-      return { own, era };
+      const [current, error] = [load(), isAlive() ? target().error : undefined];
+      const own: LoadState<T> =
+        current?.state() ?? (error ? { status: 'error', error, stale: false } : IDLE);
+      return { own, era, current, isCreating: !!current && timing.isCreating(current) };
     },
-    computation: ({ own, era }, previous) => {
-      const shown = options.keepPrevious && previous?.source.era === era ? previous.value : IDLE;
-      return own.status === 'loading' && 'value' in shown
-        ? { ...own, value: shown.value, sources: shown.sources, stale: true }
-        : own;
+    computation: ({ own, era, current, isCreating }, previous): LoadState<T> => {
+      const shown = previous?.source.era === era ? previous.value : IDLE;
+      if (!('value' in shown)) return own;
+      const kept = { value: shown.value, sources: shown.sources, stale: true };
+      if (own.status === 'loading') return options.keepPrevious ? { ...own, ...kept } : own;
+      const isRefreshed =
+        previous!.source.current === current &&
+        shown.status === 'reloading' &&
+        own.sources?.[0].parsed !== shown.sources?.[0].parsed;
+      return isCreating && isRefreshed ? { ...kept, status: 'reloading' } : own;
     },
   });
 

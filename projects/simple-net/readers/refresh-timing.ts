@@ -1,6 +1,6 @@
 import { untracked, type Injector } from '@angular/core';
 import { Connectivity, Scope, type Invalidation } from 'simple-net/core';
-import { PendingWrites, type Pending } from 'simple-net/optimistic';
+import { PendingWrites, isBeingCreated, type Pending } from 'simple-net/optimistic';
 import type { Lag } from './fetcher';
 import type { Load, LoadState } from './load';
 
@@ -31,8 +31,10 @@ export class RefreshTiming {
       (pending) =>
         pending.labels[0] === labels[0] && (isUnfinished(pending) || pending.acceptedAt === epoch),
     );
-    if (cause === 'write-without-refetch')
-      return suspects.some((pending) => this.#isShown(pending, load)) ? 'optimistic' : 'outdated';
+    if (cause === 'write-without-refetch') {
+      const sent = suspects.filter(({ write }) => write.state !== 'waiting');
+      return sent.some((pending) => this.#isShown(pending, load)) ? 'optimistic' : 'outdated';
+    }
     if (!untracked(load.isInDoubt)) this.#inDoubt.clear();
     for (const id of suspects.length ? suspects.map(({ write }) => write.id) : [''])
       this.#inDoubt.add(id);
@@ -54,13 +56,22 @@ export class RefreshTiming {
 
   /** Whether the outbox is about to invalidate its value again. In a reactive context, it follows that. */
   isHeld(load: AnyLoad): boolean {
+    return this.#isSending(load, (pending) => !!pending.isStored && isUnfinished(pending));
+  }
+
+  /**
+   * Whether a response may hold a row that `optimistic` still shows under the app's id, and so would
+   * show it twice. In a reactive context, it follows that.
+   */
+  isCreating(load: AnyLoad): boolean {
+    return this.#isOptimistic && this.#isSending(load, isBeingCreated);
+  }
+
+  #isSending(load: AnyLoad, counts: (pending: Pending) => boolean): boolean {
     if (!this.#writes.isOutboxSending() || !('value' in load.state())) return false;
     const { labels } = load;
     return this.#usersWrites().some(
-      (pending) =>
-        pending.isStored &&
-        isUnfinished(pending) &&
-        pending.labels.some((label) => labels.has(label)),
+      (pending) => counts(pending) && pending.labels.some((label) => labels.has(label)),
     );
   }
 
