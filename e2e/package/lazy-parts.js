@@ -42,10 +42,12 @@ export async function testLazyParts(t, { browser, app }) {
   await t.test('so they do under ng serve, and so do the devtools', async (t) => {
     const site = await startSite(join(output, 'browser'));
     t.after(site.close);
+    // Before the tab, whose own clean-up fails on a page error and would leave the server running.
+    const url = await startDevServer(t, app, 'lazy', site.url);
     const page = await openTab(t, browser);
     const scripts = [];
     page.on('request', (request) => scripts.push(new URL(request.url()).pathname));
-    await visit(page, site, await startDevServer(t, app, 'lazy', site.url));
+    await visit(page, site, url);
     assert.match(scripts.join('\n'), /vite\/deps\/simple-net\.js$/m, 'It is not prebundled.');
 
     await page.getByRole('button', { name: /simple-net/ }).click();
