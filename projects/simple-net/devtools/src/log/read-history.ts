@@ -72,7 +72,8 @@ function nameOf({ request: { method, url, bodyDigest } }: CallView): string {
 }
 
 function nothingStored({ query }: Read['lookup']): string {
-  const names = Object.keys(query!.headers);
+  // An ignored token is counted as 'any'.
+  const names = Object.keys(query!.headers).filter((name) => query!.headers[name] !== 'any');
   const headers = names.length ? `, with the same ${names.join(', ')}` : '';
   return `Nothing is stored for this URL and user${headers}.`;
 }

@@ -61,6 +61,13 @@ describe('the devtools’ log', () => {
     });
   }
 
+  it('does not put a miss down to a token that is ignored', async () => {
+    const cache = { ignoreHeaders: ['Authorization'] };
+    const app = await watch({ config: { scope: () => 'ann', cache } });
+    await app.read(serve(FRESH).url, { headers: { Authorization: 'token', 'X-Tenant': '1' } });
+    expect(await app.lastStory()).toContain('this URL and user, with the same x-tenant.');
+  });
+
   it('names what has changed since the read that was stored', async () => {
     const user = signal('ann');
     const app = await watch({ config: { scope: user } });
