@@ -47,11 +47,15 @@ export async function withBrowser(server, work) {
     return result;
   }
 
+  // A benchmark that stops must not leave its browser behind.
+  const kill = () => child?.kill();
+  process.once('exit', kill);
   server.processBytes = () => (child ? memoryOfTree(child.pid) : 0);
   try {
     return await work({ step, quit });
   } finally {
     await quit();
+    process.off('exit', kill);
     await rm(profile, { recursive: true, force: true, maxRetries: 10 });
   }
 }

@@ -51,8 +51,10 @@ export async function prefetchTap(server) {
 }
 
 export async function prefetchFling(server) {
+  // Plain lazy pictures fill the link long after a fling, which would hold prefetches back anyway.
+  const variant = { ...onView, usesNetworkImage: true };
   const { log, result } = await withBrowser(server, (browser) =>
-    inVisitApp(server, browser, 'flingRows', onView),
+    inVisitApp(server, browser, 'flingRows', variant),
   );
   const countBetween = (start, end) =>
     new Set(log.filter(({ time }) => time >= start && time <= end).map(({ path }) => path)).size;

@@ -14,7 +14,8 @@ const FIREFOX_PREFERENCES = 'user_pref("network.dns.disabled", true);';
 /** Each opens a URL in a browser with an empty profile, which ends with test `t`. */
 export const ENGINES = {
   async chromium(t, url) {
-    await (await browserFor(t)).openTab(url);
+    const tab = await (await browserFor(t)).openTab('about:blank');
+    await tab.goto(url, { waitUntil: 'commit' });
   },
   async firefox(t, url) {
     const profile = await mkdtemp(join(tmpdir(), 'simple-net-firefox-'));

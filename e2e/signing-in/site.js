@@ -7,6 +7,7 @@ import { bundlePage } from '../harness/bundle.js';
 
 const GUIDE = new URL('../../docs/signing-in.md', import.meta.url);
 const PAGE = '<!doctype html><script type="module" src="/page.js"></script>';
+const SIGN_IN_PAGE = `<!doctype html><script>location.replace('/auth/callback')</script>`;
 
 /** The guide's set-up, with the sample of that name as its session.ts. */
 function bundleRecipe(sample) {
@@ -57,7 +58,8 @@ export async function startSite({ sample, grant }) {
     if (pathname === '/control') {
       const reply = (command) => send('application/json', JSON.stringify(command));
       messages.emit(`tab ${searchParams.get('tab')}`, await json(request), reply);
-    } else if (pathname === '/auth/sign-in') {
+    } else if (pathname === '/auth/sign-in') send('text/html', SIGN_IN_PAGE);
+    else if (pathname === '/auth/callback') {
       const { cookies = [], fragment = '' } = grant(site.nextUser, name);
       response.writeHead(302, { location: `/signed-in${fragment}`, 'set-cookie': cookies }).end();
     } else if (/^\/(api|auth)\//.test(pathname)) await answerApi(request, response, user);
