@@ -1,7 +1,7 @@
 // Each page shows an `article` once it has all of its data, and an `output` if it cannot get it.
 import { Component, inject, input, linkedSignal, type Signal } from '@angular/core';
 import { toSignal } from '@angular/core/rxjs-interop';
-import { ActivatedRoute, Router, type Params } from '@angular/router';
+import { ActivatedRoute, type Params } from '@angular/router';
 import { catchError, combineLatest, forkJoin, map, of, startWith, switchMap } from 'rxjs';
 import type { Observable } from 'rxjs';
 import { NetworkImage } from 'simple-net';
@@ -164,12 +164,9 @@ export class AuthorPage {
 })
 export class EditPage {
   readonly #api = inject(Api);
-  readonly #router = inject(Router);
   protected readonly state = load((api, { id }) => api.post(id));
 
   protected save(id: number, title: string): void {
-    this.#api
-      .rename(id, title)
-      .subscribe(() => this.#router.navigate(['/posts', id], { replaceUrl: true }));
+    this.#api.rename(id, title).subscribe(() => history.back());
   }
 }
