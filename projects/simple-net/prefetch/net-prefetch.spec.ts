@@ -53,7 +53,7 @@ describe('netPrefetch', () => {
     );
   /** Lets the page see where things are, lets time pass, and lets what that starts reach the queue. */
   async function pass(ms: number) {
-    for (const _ of [1, 2, 3]) await nextFrame();
+    for (let frame = 0; frame < 3; frame++) await nextFrame();
     aheadMs += ms;
     app.clock.advance(ms);
     await nextFrame();
@@ -182,7 +182,7 @@ describe('netPrefetch', () => {
       image.style.cssText = 'position: fixed; top: 0';
       app.ref.onDestroy(() => image.remove());
       showLinks(app, rows(1), 'view');
-      for (const _ of [1, 2, 3]) await pass(SECOND);
+      for (let second = 0; second < 3; second++) await pass(SECOND);
       expect(begun()).toEqual([]);
       record(app.http.get(serve(never).url));
       picture.open({ status: 404 });

@@ -47,10 +47,10 @@ export function showLinks(app: App, targets: unknown[], on = 'intent') {
   app.ref.onDestroy(() => root.remove());
   view.instance.on.set(on as 'intent');
   bind(targets);
-  const fire = (type: string, row = 0, pointerType = 'touch') =>
-    root
-      .querySelectorAll('b')
-      [row].dispatchEvent(new PointerEvent(type, { bubbles: true, cancelable: true, pointerType }));
+  const fire = (type: string, row = 0, pointerType = 'touch') => {
+    const event = new PointerEvent(type, { bubbles: true, cancelable: true, pointerType });
+    root.querySelectorAll('b')[row].dispatchEvent(event);
+  };
   const idle = () => until(() => !app.queue.stats().running && !app.queue.stats().waiting);
   return {
     root,

@@ -240,3 +240,14 @@ describe('clearOnSignOut', () => {
     }
   });
 });
+
+describe('a change of user in one subscriber', () => {
+  removeStorageAfterAll();
+
+  it("keeps the former user's response from the others that shared it", async () => {
+    const app = await startSignedIn(AUTO, { config: { cache: { clearOnSignOut: false } } });
+    const { url } = serveCounter();
+    app.http.get(url).subscribe(() => app.user.set('B'));
+    expect(await lastValueFrom(app.http.get(url).pipe(toArray()))).toEqual([]);
+  });
+});

@@ -4,6 +4,7 @@ import { control, serveCounter } from '../../spec-support/caching';
 import { IS_CHROMIUM } from '../../spec-support/engine';
 import { serve } from '../../spec-support/server';
 import { removeStorageAfterAll } from '../../spec-support/storage';
+import { gate, until } from '../../spec-support/waiting';
 import { withSimpleNet } from '../../src/public-api';
 
 const FOREIGN = { crossOrigin: 'cors-with-preflight' } as const;
@@ -83,6 +84,37 @@ describe('reads from another origin', () => {
     const modes = watchModes();
     await app.read(serveCounter({}, FOREIGN).url, { cache: { persist: false } });
     expect(modes()).toEqual(['no-store']);
+  });
+
+  /** Its date never changes, so revalidating a copy that should be gone shows as the old body. */
+  function serveDated(held?: Promise<void>) {
+    const given = { ...control('no-cache'), 'last-modified': LONG_AGO };
+    return serve(async ({ headers }, count) => {
+      await held;
+      return headers['if-modified-since']
+        ? { status: 304, headers: given }
+        : { json: count, headers: given };
+    }, FOREIGN);
+  }
+
+  it("do not revalidate the browser's copy of what a DELETE has removed", async () => {
+    const app = await startSignedIn();
+    const { url } = serveDated();
+    await app.get(url);
+    // A browser drops its own copy only for a DELETE that it sends itself.
+    app.cache.announce({ method: 'DELETE', url });
+    expect(await app.get(url)).toBe(2);
+  });
+
+  it('do not revalidate a copy that was removed while it was on its way', async () => {
+    const app = await startSignedIn();
+    const reply = gate();
+    const { url, requests } = serveDated(reply.opened);
+    const reading = app.get(url);
+    await until(() => requests.length);
+    await app.cache.clear();
+    reply.open();
+    expect([await reading, await app.get(url)]).toEqual([1, 2]);
   });
 
   it('are not answered by a copy that an error with a lifetime has left', async () => {

@@ -4,6 +4,8 @@ import { never, serve } from '../../../spec-support/server';
 import { journalKeys, removeStorageAfterAll } from '../../../spec-support/storage';
 import { gate, record, until } from '../../../spec-support/waiting';
 import { Clock } from '../../base/clock';
+import { HttpCache } from '../http-cache';
+import { isEverything } from './invalidation';
 import { OtherTabs } from './other-tabs';
 
 const FRESH = control('max-age=3600');
@@ -72,6 +74,14 @@ describe('other tabs', () => {
     expect(await summary(here, url)).toBe('2 from memory');
   });
 
+  it('ask the server while a write is open for a tag that only an earlier reader gave', async () => {
+    const [{ url }, write] = [serveWithWrite(), serve(never)];
+    await here.read(url, { tags: ['list'] });
+    record(there.queue.put(write.url, 1, { invalidates: ['list'] }));
+    await hearsOfWrite(write.url);
+    expect(await summary(here, url)).toBe('2 from network');
+  });
+
   it('carry out the invalidation of a write whose tab has fallen silent', async () => {
     const { url } = serveWithWrite();
     await here.read(url);
@@ -121,6 +131,18 @@ describe('a page that returns from the back/forward cache', () => {
       '1 from disk',
       '2 from network',
     ]);
+  });
+
+  it('does not save what it had not saved before, and does not count as a clear()', async () => {
+    const app = await startApp();
+    const { url } = serveCounter(FRESH);
+    const flush = spyOn(app.injector.get(HttpCache).disk!.writer, 'flush').and.resolveTo();
+    await app.read(url);
+    const heard = nextInvalidation(app);
+    send('pageshow');
+    flush.and.callThrough();
+    expect(isEverything(await heard)).toBeFalse();
+    expect(await summary(app, url)).toBe('2 from network');
   });
 
   it('drops what it shows if it has missed a clear()', async () => {

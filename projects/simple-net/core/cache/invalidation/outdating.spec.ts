@@ -12,6 +12,7 @@ import {
 import { serve } from '../../../spec-support/server';
 import { MapStore, removeStorageAfterAll, storedRecords } from '../../../spec-support/storage';
 import { CacheStore } from '../disk/cache-store';
+import { HttpCache } from '../http-cache';
 
 describe('an entry that a write has outdated', () => {
   removeStorageAfterAll();
@@ -69,6 +70,24 @@ describe('an entry that a write has outdated', () => {
       for (const cache of [AUTO.cache, { staleIfError: HOUR }])
         expect(await firstValueFrom(app.queue.get(route.url, { cache }))).toBe(1);
     }
+  });
+
+  it('stays one after a soft invalidation, and if it had not been saved yet', async () => {
+    let app = await startSignedIn(null);
+    const { url } = serveCounter(control('max-age=3600'));
+    const { writer } = app.injector.get(HttpCache).disk!;
+    const flush = spyOn(writer, 'flush').and.resolveTo();
+    await app.read(url);
+    await put(app, url);
+    await app.cache.invalidate({ url }, { soft: true });
+    flush.and.callThrough();
+    for (const reloads of [false, true]) {
+      if (reloads) app = await app.reload();
+      expect((await failure(app.read(url, { cache: { mode: 'cache-only' } }))).kind).toBe(
+        'cache-miss',
+      );
+    }
+    expect((await storedRecords(app.name)).length).toBe(1);
   });
 
   it('is outdated in another tab too', async () => {

@@ -7,7 +7,7 @@ import {
   type HttpHandlerFn,
   type HttpRequest,
 } from '@angular/common/http';
-import type { WireAudit } from './wire-audit';
+import type { Observable } from 'rxjs';
 
 /** `other` is a testing backend, one that the app wrote, or the way to a parent's `HttpClient`. */
 export type BackendKind = 'fetch' | 'xhr' | 'other';
@@ -34,11 +34,16 @@ export interface Exit {
   readonly ahead: 'nothing' | 'only-angular' | 'interceptors';
 }
 
+export interface ExitGuard {
+  /** Takes the request through its exit, whose `send` gives decoded responses. */
+  send(request: HttpRequest<unknown>, exit: Exit): Observable<HttpEvent<unknown>>;
+}
+
 /** An attempt, as the exit sees it. */
 export interface WireListener {
   /** The caller asked for progress, and so for the preflight that this may cost on XHR. */
   readonly wantsProgress: boolean;
-  readonly audit: WireAudit | undefined;
+  readonly audit: ExitGuard | undefined;
   /** The interceptors have let the request go. False if it must no longer be sent. */
   mayLeave(): boolean;
   /** The request is leaving for this absolute URL. Returns it as it must be sent there. */

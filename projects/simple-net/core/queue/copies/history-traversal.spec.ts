@@ -100,6 +100,16 @@ describe('Back under auto', () => {
     expect(await reading).toBe(2);
   });
 
+  it("does not give nobody's copy to a user who has signed in before it arrives", async () => {
+    app = await startSignedIn(AUTO, { config: { cache: { clearOnSignOut: false } } });
+    app.user.set(null);
+    await app.get(route.url);
+    await goBack();
+    const reading = app.get(route.url);
+    app.user.set('B');
+    expect(await reading).toBe(3);
+  });
+
   it('asks the server with onBack: 0, for no-cache and without auto', async () => {
     await app.read(route.url);
     await goBack();
