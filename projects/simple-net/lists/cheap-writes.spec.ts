@@ -1,4 +1,4 @@
-import { createEnvironmentInjector, effect } from '@angular/core';
+import { createEnvironmentInjector, effect, signal } from '@angular/core';
 import { netList, netResource, type NetListOptions, type PendingWrite } from '../src/public-api';
 import { LOST_ANSWER, openTab, type Tab } from '../spec-support/outbox';
 import {
@@ -80,6 +80,10 @@ describe('a list that takes writes', () => {
         reads.push(status);
         const own = { etag, 'cache-control': 'no-cache', ...linkAfter(json) };
         return status === 304 ? { status, headers: own } : { json, headers: own };
+      }
+      if (method === 'DELETE') {
+        rows = rows.filter(({ id }) => path !== `/${id}`);
+        return (await onWrite()) ?? { status: 204 };
       }
       const row: Row = JSON.parse(text);
       if (method === 'POST') rows.unshift({ ...row, id: 0 });
@@ -192,6 +196,57 @@ describe('a list that takes writes', () => {
       });
     }
 
+    for (const cause of ['a failed load', 'refreshOn']) {
+      const queueOffline = async () => {
+        const list = await loaded(cause === 'refreshOn' ? { refreshOn: ['online'] } : {});
+        isLinkDead = true;
+        if (cause !== 'refreshOn') {
+          list.reload();
+          await until(list.error);
+        }
+        await Promise.all([queueLike(1), queueLike(2)]);
+        await tab.tried();
+        await tab.ref.whenStable();
+        isLinkDead = false;
+        return list;
+      };
+
+      it(`refreshes once for ${cause}, when the outbox has drained`, async () => {
+        const list = await queueOffline();
+        const before = readsTried();
+        const early: number[] = [];
+        onWrite = () => void early.push(readsTried() - before);
+        dispatchEvent(new Event('online'));
+        tab.ref.tick();
+        await tab.drained();
+        await current(list);
+        expect([early, reads.length, list.items()]).toEqual([[0, 0], PAGES, rows.slice(0, 15)]);
+      });
+
+      it(`refreshes for ${cause} when the outbox has to wait again`, async () => {
+        const list = await queueOffline();
+        rows[4].text = 'theirs';
+        onWrite = () => ({ status: 429 });
+        dispatchEvent(new Event('online'));
+        await until(() => list.items()[4].text === 'theirs' && !list.isLoading());
+        expect([tab.states(), reads.length]).toEqual([['waiting', 'waiting'], PAGES]);
+      });
+    }
+
+    it('loads a list with no value at once, although the outbox is sending', async () => {
+      isLinkDead = true;
+      const list = create();
+      await queueLike(1);
+      await Promise.all([tab.tried(), until(list.error)]);
+      const held = gate();
+      [isLinkDead, onWrite] = [false, () => held.opened];
+      dispatchEvent(new Event('online'));
+      await until(() => list.items().length);
+      expect(tab.outbox.writes().length).toBe(1);
+      held.open();
+      await tab.drained();
+    });
+
     it('loads what had failed once any request is answered', async () => {
       isLinkDead = true;
       const list = create();
@@ -259,6 +314,71 @@ describe('a list that takes writes', () => {
       expect(list.items()[4].text).toBe('applied');
     });
 
+    it('loads again after a write that was replaced in flight, whose successor is refused', async () => {
+      const list = await loaded();
+      const first = gate();
+      const slot = { ...NO_REFETCH, replaces: 'like' };
+      let writes = 0;
+      onWrite = () => (++writes === 1 ? first.opened : { status: 422 });
+      await queueLike(5, slot);
+      await until(() => writes);
+      await queueLike(5, { ...slot, body: { id: 5, text: 'refused' } });
+      first.open();
+      await until(() => tab.states().join() === 'failed');
+      await current(list);
+      expect(list.items()[4].text).toBe('liked!');
+    });
+
+    describe('and a row that is deleted', () => {
+      const optimistic = (shown: readonly Row[], write: PendingWrite) =>
+        write.method === 'DELETE'
+          ? shown.filter(({ id }) => !write.url.endsWith(`/${id}`))
+          : show(shown, write);
+      const remove = (id: number) =>
+        record(tab.queue.delete(`${api.url}/${id}`, NO_REFETCH)).settled;
+      const byUrl: NetListOptions<RowPage, Row>['next'] = (_, { items }) =>
+        `?limit=3&offset=${items}`;
+
+      for (const [name, next] of [
+        ['offset', PAGINGS.offset.next],
+        ['page number', PAGINGS.number.next],
+        ['an offset in a URL', byUrl],
+      ] as const) {
+        for (const when of ['after', 'during']) {
+          it(`skips no row by ${name}, with loadMore() ${when} the write`, async () => {
+            const list = await loaded({ optimistic, next });
+            const held = gate();
+            if (when === 'during') onWrite = () => held.opened;
+            const removed = remove(2);
+            await (when === 'during' ? until(() => rows.length === 29) : removed);
+            list.loadMore();
+            await until(() => list.items().length > 15);
+            held.open();
+            await removed;
+            await tab.ref.whenStable();
+            expect(list.items()).toEqual(rows.slice(0, Math.max(list.items().length, 18)));
+          });
+        }
+      }
+
+      it('reads only the next page by cursor, or after a write that removes nothing', async () => {
+        const next: typeof byUrl = ({ body }) =>
+          `?limit=3&c=x${body.rows[2].id}&after=${body.rows[2].id}.5`;
+        for (const [options, write] of [
+          [{ next: PAGINGS.offset.next }, () => like(5, NO_REFETCH)],
+          [{ next }, () => remove(2)],
+        ] as const) {
+          const list = await loaded({ optimistic, ...options });
+          await write();
+          list.loadMore();
+          await tab.ref.whenStable();
+          expect([list.items().at(-1)!.id, reads.length]).toEqual([18, 1]);
+          list.leave();
+          await tab.cache.clear();
+        }
+      });
+    });
+
     it('loads a reader without optimistic again', async () => {
       const list = await loaded({});
       await like(5, NO_REFETCH);
@@ -303,6 +423,28 @@ describe('a list that takes writes', () => {
       held.open();
       await own;
       expect(list.items()[4].text).toBe('liked!');
+    });
+
+    it('runs optimistic once for each change, and again for all when a signal that it read changes', async () => {
+      const text = signal('first');
+      let runs = 0;
+      const list = await loaded({
+        optimistic: (shown, { body }) => {
+          const { id } = body as Row;
+          runs++;
+          return [{ id, text: id === -1 ? text() : 'a' }, ...shown];
+        },
+      });
+      for (let id = -1; id >= -20; id--) {
+        announce(id);
+        list.items();
+      }
+      expect([runs, list.items().length, list.items()[19].text]).toEqual([20, 35, 'first']);
+      text.set('second');
+      expect([list.items().length, list.items()[19].text, runs]).toEqual([35, 'second', 40]);
+      text.set('third');
+      announce(-21);
+      expect([list.items().length, list.items()[20].text]).toEqual([36, 'third']);
     });
 
     it('loads again past 200 changes', async () => {

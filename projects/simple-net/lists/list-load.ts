@@ -7,7 +7,7 @@ import { LeftLists, type LeftPage } from './left-lists';
 import { decide, linkAfter, type Action, type Progress } from './list-decision';
 import type { Paging } from './page';
 import { PageFetcher } from './page-fetcher';
-import { FIRST_LINK, type PageLink } from './page-link';
+import { FIRST_LINK, isNumbered, type PageLink } from './page-link';
 import { Rows } from './rows';
 
 export interface ListState<Item> extends LoadState<readonly Item[]> {
@@ -61,6 +61,20 @@ export class ListLoad<Item> extends Load<ListState<Item>> {
       this.#wanted = 1;
       if (this.fetchers.some((fetcher) => fetcher.hasGivenUp)) this.refresh('retry');
     });
+  }
+
+  /**
+   * Outdates the pages that lack an accepted write, if they go by number and `shown` has lost a row.
+   * The server's later rows have then moved up, and the next page would skip one.
+   */
+  outdateIfShifted(shown: readonly Item[]): void {
+    // The last with a `next`, since the first request may lack a page size that all later ones have.
+    const page = this.#rows.pages.filter(({ next }) => next).at(-1);
+    const lagging = this.fetchers.filter(({ lag }) => lag === 'optimistic');
+    if (!lagging.length || !page || !isNumbered(page.next!, page.request)) return;
+    const ids = new Set(shown.map((item) => this.#paging.id(item)));
+    if ([...this.#rows.positions.keys()].some((id) => !ids.has(id)))
+      this.change(() => lagging.forEach((fetcher) => fetcher.fallBehind('outdated')));
   }
 
   reset(): void {

@@ -227,6 +227,25 @@ describe('netList', () => {
       });
     }
 
+    it('keeps, in a Link to another path, a parameter that an interceptor adds only to relative URLs', async () => {
+      const { url, requests } = serve((_, count) => ({
+        json: { rows: rowsFrom(count, 1) },
+        headers: { link: '<older?key=k>; rel=next' },
+      }));
+      app = await startApp({
+        interceptors: [
+          (request, next) =>
+            next(
+              request.url === '/rows'
+                ? request.clone({ url: `${url}/rows`, setParams: { key: 'k' } })
+                : request,
+            ),
+        ],
+      });
+      await loaded(2, {}, () => ({ url: '/rows' }));
+      expect(requests.map(({ path }) => path)).toEqual(['/rows?key=k', '/older?key=k']);
+    });
+
     it('goes on from the page that it was entered at, by the guide’s recipe', async () => {
       api.rows = rowsFrom(1, 30);
       const start = 7;

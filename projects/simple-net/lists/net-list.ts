@@ -1,4 +1,4 @@
-import { computed, type Signal } from '@angular/core';
+import { computed, effect, untracked, type Signal } from '@angular/core';
 import { FUNCTION, NetError, type NetRequest } from 'simple-net/core';
 import type { PendingWrite } from 'simple-net/optimistic';
 import {
@@ -86,14 +86,19 @@ export function netList<Item>(
   const shown = withPendingWrites(injector, state, optimistic, (items) =>
     withoutRepeats(items, id),
   );
+  const items = computed(() => shown() ?? NO_ITEMS);
+  const checkShift = (): void => {
+    if (optimistic && items() !== state().value) load()?.outdateIfShifted(items());
+  };
+  if (optimistic) effect(checkShift, { injector });
   return {
     ...signals,
-    items: computed(() => shown() ?? NO_ITEMS),
+    items,
     firstPage: computed(() => state().sources?.[0].parsed.response.body ?? undefined),
     hasMore: computed(() => !!load()?.state().hasMore),
     isLoadingMore: computed(() => !!load()?.state().isLoadingMore),
     moreError: computed(() => load()?.state().moreError),
-    loadMore: () => (catchUp(), currentLoad()?.loadMore()),
+    loadMore: () => (untracked(checkShift), catchUp(), currentLoad()?.loadMore()),
     reset: () => currentLoad()?.reset(),
   };
 }

@@ -48,6 +48,19 @@ export function requestFor({ key, to }: PageLink, first: NetRequest): NetRequest
   return request;
 }
 
+/**
+ * Whether `next` has a whole number that the request before it lacks, as an offset or a page number
+ * is. A cursor that is a plain number cannot be told from those.
+ */
+export function isNumbered({ to }: PageLink, before: { url: string; body: unknown }): boolean {
+  const numbersIn = (url: string, body?: unknown): string[] =>
+    `${url}&${JSON.stringify(body)}`.match(/[^?&/,{]*[=:/]"?\d+(?![\w%.-])/g) ?? [];
+  const known = numbersIn(before.url, before.body);
+  const numbers =
+    typeof to === 'string' ? numbersIn(to) : numbersIn(`${toHttpParams(to.params)}`, to.body);
+  return numbers.some((number) => !known.includes(number));
+}
+
 function toHttpParams(params: NetRequest['params']): HttpParams {
   return params instanceof HttpParams ? params : new HttpParams({ fromObject: params });
 }

@@ -81,6 +81,8 @@ export class Sender {
   /** Stores a decision that ends waits, and goes on at once. */
   wake(decide: () => readonly Change[]): void {
     this.#isWoken = true;
+    // Readers would otherwise refresh while the decision is being stored, and again after the writes.
+    if (this.#replica.nextFor(this.#signedIn.current)) this.#setSending(true);
     this.#store.transact(decide).subscribe({
       next: () => this.#recover(),
       error: (error: unknown) => this.#backOff(error, () => this.wake(decide)),

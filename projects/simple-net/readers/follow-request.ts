@@ -18,6 +18,7 @@ import {
   messageOf,
   type NetRequest,
 } from 'simple-net/core';
+import type { Reason } from './fetcher';
 import type { LiveOptions } from './live-options';
 import { IDLE, isLoading, type Load, type LoadState } from './load';
 import { startPolling } from './polling';
@@ -148,10 +149,15 @@ export function followRequest<T, L extends Load<LoadState<T>>>(
     },
   });
 
+  /** The refreshes that page events have asked for, and that wait for the outbox. */
+  const deferred = linkedSignal({ source: load, computation: (): readonly Reason[] => [] });
   const catchUp = (current: L | undefined): void => {
     const lag = current?.isInDoubt() && timing.lagAfterDoubt(current);
     if (lag) current!.endDoubt(lag);
-    if (current?.isDue() && !timing.isHeld(current)) currentLoad()?.refresh('due');
+    const reasons: readonly Reason[] = current?.isDue() ? ['due', ...deferred()] : deferred();
+    if (!current || !reasons.length || timing.isHeld(current)) return;
+    if (deferred().length) deferred.set([]);
+    for (const reason of reasons) currentLoad()?.refresh(reason);
   };
   effect(
     () => {
@@ -171,10 +177,16 @@ export function followRequest<T, L extends Load<LoadState<T>>>(
     if (isEverything(invalidation) || current?.belongsTo(scope.current) === false) restart();
     else current?.invalidate(invalidation, () => timing.lagAfter(invalidation, current));
   });
+  const refreshOrDefer = (reason: Reason): void => {
+    const current = currentLoad();
+    // The outbox may hear of the event after this reader, so only the effect can tell if it sends.
+    if (!current || !timing.awaitsOutbox(current)) current?.refresh(reason);
+    else if (!deferred().includes(reason)) deferred.update((reasons) => [...reasons, reason]);
+  };
   const onReturn = (event: 'visible' | 'online'): void => {
     if (!running) return;
-    if (event === 'online') currentLoad()?.refresh('reconnection');
-    if (options.refreshOn?.includes(event)) currentLoad()?.refresh('expiry');
+    if (event === 'online') refreshOrDefer('reconnection');
+    if (options.refreshOn?.includes(event)) refreshOrDefer('expiry');
   };
   subscription.add(injector.get(Visibility).returns.subscribe(() => onReturn('visible')));
   subscription.add(injector.get(Connectivity).reconnections.subscribe(() => onReturn('online')));

@@ -56,7 +56,12 @@ export class RefreshTiming {
 
   /** Whether the outbox is about to invalidate its value again. In a reactive context, it follows that. */
   isHeld(load: AnyLoad): boolean {
-    return this.#isSending(load, (pending) => !!pending.isStored && isUnfinished(pending));
+    return this.#writes.isOutboxSending() && this.awaitsOutbox(load);
+  }
+
+  /** Whether the outbox has writes left that will invalidate its value, be it sending or not. */
+  awaitsOutbox(load: AnyLoad): boolean {
+    return this.#hasWrite(load, (pending) => !!pending.isStored && isUnfinished(pending));
   }
 
   /**
@@ -64,11 +69,13 @@ export class RefreshTiming {
    * show it twice. In a reactive context, it follows that.
    */
   isCreating(load: AnyLoad): boolean {
-    return this.#isOptimistic && this.#isSending(load, isBeingCreated);
+    return (
+      this.#isOptimistic && this.#writes.isOutboxSending() && this.#hasWrite(load, isBeingCreated)
+    );
   }
 
-  #isSending(load: AnyLoad, counts: (pending: Pending) => boolean): boolean {
-    if (!this.#writes.isOutboxSending() || !('value' in load.state())) return false;
+  #hasWrite(load: AnyLoad, counts: (pending: Pending) => boolean): boolean {
+    if (!('value' in load.state())) return false;
     const { labels } = load;
     return this.#usersWrites().some(
       (pending) => counts(pending) && pending.labels.some((label) => labels.has(label)),

@@ -2,6 +2,7 @@ import { DestroyRef, computed, untracked, type Injector, type Signal } from '@an
 import { Host, Scope, labelsOf } from 'simple-net/core';
 import { PendingWrites, type Pending, type PendingWrite } from 'simple-net/optimistic';
 import type { LoadState } from './load';
+import { Reduction } from './reduction';
 
 /**
  * The server's value in `state`, passed through `reduce` once for each pending write that would
@@ -19,12 +20,15 @@ export function withPendingWrites<T>(
 
   const host = injector.get(Host);
   const writes = writesFor(injector, state);
+  let reduction: Reduction<T> | undefined;
   return computed(() => {
-    const [value, pending] = [served() as T, writes()];
+    const [value, pending] = [served() as T, writes().map(({ write }) => write)];
     try {
-      const reduced = pending.reduce((soFar, { write }) => reduce(soFar, write), value);
+      if (!reduction?.leadsTo(value, pending)) reduction = new Reduction(value, reduce);
+      const reduced = reduction.extendTo(pending);
       return reduced === value ? value : finish(reduced);
     } catch (error) {
+      reduction = undefined;
       // Untracked, since the app's handler may well set a signal.
       untracked(() =>
         host.guard(() => {
