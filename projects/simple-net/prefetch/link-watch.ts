@@ -90,7 +90,7 @@ export class LinkWatch {
   /** A touch on a list that is still moving only stops it. */
   #onTouch(link: Link | undefined): void {
     const isNew = link && !link.holdsAny && !this.#isScrolling;
-    if (!this.#isScrolling) this.#load(link);
+    if (!this.#isScrolling) this.#load(link, 'press');
     this.#touched = isNew ? link : undefined;
   }
 
@@ -106,9 +106,9 @@ export class LinkWatch {
     if (link) wait();
   }
 
-  #load(link: Link | undefined): void {
+  #load(link: Link | undefined, reason: 'press' | 'intent' = 'intent'): void {
     if (!link) return;
-    link.load('intent');
+    link.load(reason);
     this.#observer?.observe(link.element);
   }
 

@@ -56,8 +56,8 @@ export class Link {
     this.isFollowed &&= this.holdsAny;
   }
 
-  /** Only intent asks again for a prefetch that has ended. */
-  load(reason: 'intent' | 'view'): void {
+  /** Being in view does not ask again for a prefetch that has ended. */
+  load(reason: 'press' | 'intent' | 'view'): void {
     const prefetches = this.#injector.get(Prefetches);
     const held = (this.#held ??= new Map<string, Prefetch>());
     for (const [key, request] of this.#requests()) {
@@ -65,6 +65,7 @@ export class Link {
       const prefetch = prefetches.open(key, request, this.#injector);
       prefetch.hold(this);
       held.set(key, prefetch);
+      if (reason === 'press') prefetch.hurry();
     }
   }
 

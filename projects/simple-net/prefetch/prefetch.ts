@@ -33,6 +33,7 @@ export class Prefetch {
   readonly #owner: PrefetchOwner;
   readonly #holders = new Set<object>();
   #call: CallHandle | undefined;
+  #isHurried = false;
   #hasLeft = false;
   #answer: Answer | undefined;
   #taker: Taker | undefined;
@@ -49,6 +50,12 @@ export class Prefetch {
 
   get hasEnded(): boolean {
     return this.#hasEnded;
+  }
+
+  /** Its link has been pressed. At `low`, a link's second read would wait for the first one's bytes. */
+  hurry(): void {
+    this.#isHurried = true;
+    if (!this.#call?.isOver) this.#call?.setPriority('normal');
   }
 
   /** Several links may lead to the same read. */
@@ -85,6 +92,7 @@ export class Prefetch {
       complete: () => void (this.#answer ?? this.#fail(isStillFor() ? 'failed' : 'user')),
     });
     this.work.add(() => this.#call?.leave());
+    if (this.#isHurried) this.hurry();
   }
 
   /** Answers a read's attempt as the server would, or else lets `send` ask the server. */

@@ -109,7 +109,7 @@ describe('a prefetch', () => {
       expect(seen).toEqual([1, 2]);
     });
 
-    it('is sent at low priority, holds no stability, and rises to the priority of a read that joins it', async () => {
+    it('holds no stability, and rises to the priority of a read that joins it', async () => {
       const { url, requests, reply } = await holdOne();
       await app.ref.whenStable();
       const reading = firstValueFrom(app.queue.get(url, { priority: 'high' }));
@@ -120,6 +120,15 @@ describe('a prefetch', () => {
         'id' in event && event.id === 1 ? event.priority : [],
       );
       expect([own[0], own.at(-1)]).toEqual(['low', 'high']);
+    });
+
+    it('is sent at low priority, unless its link has been pressed', async () => {
+      links.bind([`${route.url}/0`, `${route.url}/1`]);
+      links.fire('focusin', 0);
+      await until(() => route.requests.length);
+      await links.prefetch(1);
+      const sent = app.events.flatMap((event) => (event.type === 'sent' ? event.priority : []));
+      expect(sent).toEqual(['low', 'normal']);
     });
 
     it('is aborted when the read that has joined it leaves', async () => {
@@ -305,7 +314,7 @@ describe('a prefetch', () => {
     record(app.http.get(serve(never).url));
     const route = serveCounter();
     const links = showLinks(app, [route.url]);
-    links.fire('pointerdown');
+    links.fire('focusin');
     await until(() => app.queue.stats().running === 1 && app.queue.stats().waiting === 1);
     expect([await app.get(route.url), links.fates(), route.requests.length]).toEqual([
       1,

@@ -2,7 +2,7 @@ import { firstValueFrom } from 'rxjs';
 import { AUTO, serveResource, startSignedIn } from '../../spec-support/auto';
 import { control, serveCounter } from '../../spec-support/caching';
 import { IS_CHROMIUM } from '../../spec-support/engine';
-import { serve } from '../../spec-support/server';
+import { serve, type Reply } from '../../spec-support/server';
 import { removeStorageAfterAll } from '../../spec-support/storage';
 import { gate, until } from '../../spec-support/waiting';
 import { withSimpleNet } from '../../src/public-api';
@@ -104,6 +104,24 @@ describe('reads from another origin', () => {
     // A browser drops its own copy only for a DELETE that it sends itself.
     app.cache.announce({ method: 'DELETE', url });
     expect(await app.get(url)).toBe(2);
+  });
+
+  it("do not revalidate a copy that another user's abandoned read may have replaced", async () => {
+    const app = await startSignedIn(AUTO, { config: { cache: { clearOnSignOut: false } } });
+    const route = serveResource(1, {}, FOREIGN);
+    await app.get(route.url);
+    app.user.set('B');
+    const reply = gate<Reply>();
+    route.instead = reply.opened;
+    const abandoned = app.http.get(route.url).subscribe();
+    await until(() => route.requests.length === 2);
+    abandoned.unsubscribe();
+    reply.open({ json: 'B' });
+    app.user.set('A');
+    route.instead = undefined;
+    const modes = watchModes();
+    await app.get(route.url);
+    expect(modes()).toEqual(['reload']);
   });
 
   it('do not revalidate a copy that was removed while it was on its way', async () => {
