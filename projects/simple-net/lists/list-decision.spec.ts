@@ -106,9 +106,13 @@ function play(style: Style, pages: number, steps: [string, number][]) {
       shown.replace(action);
       if (action.isCut) wanted = 1;
     } else if (action.type === 'prepend') shown.prepend(action.rows);
-    else if (action.type === 'append') (shown.append(action.page), wanted--);
-    else if (action.type === 'reveal') (shown.reveal(), wanted--);
-    else if (action.type === 'end') wanted = 0;
+    else if (action.type === 'append') {
+      shown.append(action.page);
+      wanted--;
+    } else if (action.type === 'reveal') {
+      shown.reveal();
+      wanted--;
+    } else if (action.type === 'end') wanted = 0;
     else if (action.type === 'drop') known.delete(action.link.key);
     else {
       const { link } = action;
@@ -199,8 +203,10 @@ function play(style: Style, pages: number, steps: [string, number][]) {
   step('settle', 0);
   for (const [name, n] of steps) step(name, n);
   step('settle', 0);
-  for (let page = 0; page < 60 && shown.pages.at(-1)!.next; page++)
-    (step('more', 0), step('settle', page));
+  for (let page = 0; page < 60 && shown.pages.at(-1)!.next; page++) {
+    step('more', 0);
+    step('settle', page);
+  }
   if (JSON.stringify(shown.items) !== JSON.stringify(server.rows))
     throw new Error('it does not end equal to the server');
 }

@@ -152,7 +152,10 @@ describe('netListEnd', () => {
   ] as const) {
     it(`loads from 600 px before the end of ${name}, for a reader who moves towards it`, async () => {
       await render(view);
-      while (list.items().length < 18) (list.loadMore(), await rest());
+      while (list.items().length < 18) {
+        list.loadMore();
+        await rest();
+      }
       const scroller = host.querySelector('.scroller') ?? document.scrollingElement!;
       const marker = host.querySelector('spec-row + div')!;
       const moveTo = async (distance: number) => {

@@ -277,7 +277,10 @@ describe('a create in the outbox', () => {
   });
 
   it('shows as one row with its latest edit until the server has both, after a reload and in another tab', async () => {
-    type Row = { id: unknown; text: string };
+    interface Row {
+      id: unknown;
+      text: string;
+    }
     const rows: Row[] = [];
     const online = gate();
     const route = serve(async ({ method, path, text }) => {
