@@ -3,8 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 
-/** Left to .ci/run, as they play many programs, or need WebKit or a build of the demo. */
-const LONG = /^(floor|lifecycle|images|demo(?!-server))/;
+/** Left to .ci/run, as they play many programs, or need WebKit or an app to be built. */
+const LONG = /^(floor|adopting|signing-in|lifecycle|images|demo(?!-server))/;
 
 const wantsLong = process.argv.includes('--long');
 const files = readdirSync('e2e')

@@ -177,6 +177,8 @@ describe('networkImage', () => {
         return requests.length;
       };
       expect([await visit(), await visit(), await visit()]).toEqual([1, 1, 1]);
+      // One that is on screen would ask at once.
+      render([]);
       await app.cache.invalidate({ url });
       expect([await visit(), await visit()]).toEqual([2, 2]);
       clock.advance(61_000);

@@ -15,6 +15,7 @@ import { createApplication } from '@angular/platform-browser';
 import { lastValueFrom, type Observable } from 'rxjs';
 import { IndexedDbStore } from '../core/cache/disk/indexed-db-store';
 import { HttpCache } from '../core/cache/http-cache';
+import { CLEARS_ON_SIGN_OUT } from '../core/queue/users';
 import {
   NetError,
   RequestQueue,
@@ -153,3 +154,4 @@ afterEach(async () => {
   running.forEach((close) => close());
   await storageIdle();
 });
+afterEach(() => localStorage.removeItem(CLEARS_ON_SIGN_OUT));

@@ -212,11 +212,13 @@ describe('clearOnSignOut', () => {
   });
 
   it('empties it from a page that has made no request', async () => {
-    const { name, count } = await afterReading(false);
+    const { name, count, close } = await afterReading(true);
+    close();
     const user = signal<string | null>('A');
     const config = () => ({ scope: user, cache: { name, clearOnSignOut: true } });
     const ref = await createApplication({ providers: [provideSimpleNet(config)] });
     ref.bootstrap(Page, document.createElement('div'));
+    expect(await count()).toBe(1);
     user.set(null);
     await until(async () => !(await count()));
     ref.destroy();

@@ -1,5 +1,6 @@
 import { Injectable, effect, inject, untracked } from '@angular/core';
 import { Host } from '../base/host';
+import { writeNote } from '../base/local-notes';
 import { PAGE } from '../base/page';
 import { Scope } from '../base/scope';
 import { CONFIG } from '../base/settings';
@@ -8,6 +9,9 @@ import { EVERYTHING } from '../cache/invalidation/invalidation';
 import type { PreparedRequest } from '../request/prepared-request';
 import type { Call } from './calls/call';
 import { CallRegistry } from './calls/call-registry';
+
+/** A note for later page loads, which cannot see the config before its first use. */
+export const CLEARS_ON_SIGN_OUT = 'simple-net:clears-on-sign-out';
 
 /**
  * What a change of user does to the calls under way and to the cache. `scope` need not be a signal, so nothing announces
@@ -22,9 +26,11 @@ export class Users {
   #user: string | null = null;
 
   constructor() {
+    const page = inject(PAGE);
+    if (page) writeNote(CLEARS_ON_SIGN_OUT, this.#clearsOnSignOut ? '1' : null);
     if (!this.#clearsOnSignOut) return;
     // A sign-out may be followed by no request, or by a redirect before any effect has run.
-    inject(Host).listen(inject(PAGE), 'pagehide', () => this.catchUp());
+    inject(Host).listen(page, 'pagehide', () => this.catchUp());
     untracked(() =>
       effect(() => {
         const user = this.#scope.follow();

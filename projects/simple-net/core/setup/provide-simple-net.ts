@@ -5,12 +5,13 @@ import {
   inject,
   makeEnvironmentProviders,
   provideEnvironmentInitializer,
-  runInInjectionContext,
   type EnvironmentProviders,
 } from '@angular/core';
+import { readNote } from '../base/local-notes';
+import { PAGE } from '../base/page';
 import { CONFIG, checkConfig, type SimpleNetConfig } from '../base/settings';
 import { warnOfConfig } from '../queue/mistakes';
-import { Users } from '../queue/users';
+import { CLEARS_ON_SIGN_OUT, Users } from '../queue/users';
 
 /** The code of Angular's NG0200. */
 const CIRCULAR_DEPENDENCY = -200;
@@ -27,40 +28,21 @@ const ROOT_INJECTOR = /* @__PURE__ */ new InjectionToken('RootInjector', {
 export function provideSimpleNet(
   config: SimpleNetConfig | (() => SimpleNetConfig) = {},
 ): EnvironmentProviders {
-  let isInUse = false;
-  const useFunction = (given: () => SimpleNetConfig): SimpleNetConfig => {
-    isInUse = true;
-    return accept(runConfigFunction(given));
-  };
   return makeEnvironmentProviders([
     typeof config === 'function'
-      ? { provide: CONFIG, useFactory: () => useFunction(config) }
+      ? { provide: CONFIG, useFactory: () => accept(runConfigFunction(config)) }
       : { provide: CONFIG, useValue: accept(config) },
-    {
-      provide: APP_BOOTSTRAP_LISTENER,
-      multi: true,
-      useFactory: () => {
-        const injector = inject(EnvironmentInjector);
-        return (): void => void (isInUse || watchForSignOut(config, injector));
-      },
-    },
+    { provide: APP_BOOTSTRAP_LISTENER, multi: true, useFactory: watchForSignOut },
     ngDevMode ? provideEnvironmentInitializer(assertRoot) : [],
   ]);
 }
 
-/** A page that has made no request may be signed out of too. Other apps' functions still count from first use. */
-function watchForSignOut(
-  config: SimpleNetConfig | (() => SimpleNetConfig),
-  injector: EnvironmentInjector,
-): void {
-  let clears: boolean | undefined;
-  try {
-    clears = (typeof config === 'function' ? runInInjectionContext(injector, config) : config).cache
-      ?.clearOnSignOut;
-  } catch {
-    // The first request reports it.
-  }
-  if (clears) injector.get(Users).catchUp();
+/** A page that makes no request may be signed out of too. No other app's config is read this early. */
+function watchForSignOut(): () => void {
+  const injector = inject(EnvironmentInjector);
+  return () => {
+    if (injector.get(PAGE) && readNote(CLEARS_ON_SIGN_OUT)) injector.get(Users).catchUp();
+  };
 }
 
 function accept(config: SimpleNetConfig): SimpleNetConfig {
