@@ -36,9 +36,10 @@ describe('a picture behind a redirect', () => {
   for (const backend of BACKENDS) {
     for (const user of [null, 'ann']) {
       for (const crossOrigin of [undefined, 'cors'] as const) {
-        // WebKit's cache keeps nothing of a fetch that a redirect has led away from the page's origin.
-        if (IS_WEBKIT && backend === 'fetch' && !crossOrigin) continue;
         it(`is downloaded once in three visits (${backend}, user: ${user}, ${crossOrigin ?? 'own origin'})`, async () => {
+          // WebKit's cache keeps nothing of a fetch that a redirect has led away from the page's origin.
+          if (IS_WEBKIT && backend === 'fetch' && !crossOrigin)
+            pending("WebKit's fetch downloads it on every visit.");
           const config = { scope: () => user };
           app = await startApp({ backend, config, interceptors: [simpleNetInterceptor] });
           const { url, target } = await serveRedirect(PRIVATE, crossOrigin);

@@ -1,5 +1,6 @@
 import { firstValueFrom } from 'rxjs';
 import { BACKENDS, startApp } from '../../spec-support/app';
+import { IS_CHROMIUM } from '../../spec-support/engine';
 import { showList } from '../../spec-support/image-list';
 import { pictureFile, servePicture } from '../../spec-support/pictures';
 import { Pieces, serve, type RouteOptions } from '../../spec-support/server';
@@ -7,15 +8,13 @@ import { until } from '../../spec-support/waiting';
 import { Clock } from '../../core/base/clock';
 import { ImageLoader } from '../image-loader';
 
-// A stream that a browser does not let go of takes a connection from all later specs. Only Chromium is
-// known to close them all.
-const describeInChromium = navigator.userAgent.includes('Chrome') ? describe : () => undefined;
-
-describeInChromium("a camera's stream", () => {
+describe("a camera's stream", () => {
   const streams: Pieces[] = [];
   afterEach(() => Promise.all(streams.splice(0).map((stream) => stream.cut())));
 
   async function serveCamera(options?: RouteOptions) {
+    // One that a browser does not let go of takes a connection from all later specs.
+    if (!IS_CHROMIUM) pending('Only Chromium is known to close every stream.');
     const file = await pictureFile({ format: 'jpeg' });
     const head = `--frame\r\nContent-Type: image/jpeg\r\nContent-Length: ${file.length}\r\n\r\n`;
     const frame = new Blob([head, file, '\r\n']);
