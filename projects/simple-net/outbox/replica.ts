@@ -255,7 +255,7 @@ export class Replica {
     this.#show(this.#unsaved, { ...this.#toQueued(head, shown, 0), draft });
   }
 
-  /** Brings a write's view in line with its retryState and its user's turn. */
+  /** Brings a write's view in line with its retry state and its user's turn. */
   #update(write: QueuedWrite | undefined): void {
     if (!write) return;
     const { head, retryState } = write;

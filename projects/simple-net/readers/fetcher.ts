@@ -58,7 +58,7 @@ export interface FetcherOwner {
   onChange(): void;
 }
 
-/** One request that is asked again and again, with its latest parsed: a resource, or a list's page. */
+/** One request that is asked again and again, with its latest response: a resource, or a list's page. */
 export class Fetcher {
   readonly #owner: FetcherOwner;
   #request: NetRequest;
@@ -279,7 +279,7 @@ export class Fetcher {
         : parsed;
   }
 
-  /** Makes a parsed with no call. If `parse` rejects the body, a call finds out what is wrong. */
+  /** Parses a response anew, with no call. If `parse` rejects the body, a call finds out what is wrong. */
   #parse({ answer, entry, epoch }: RawResponse, source: NetResponse['source']): void {
     const version = ++this.#version;
     const { status, url, form } = answer;
