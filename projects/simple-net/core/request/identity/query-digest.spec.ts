@@ -54,6 +54,13 @@ describe('a POST under a rule with query: true', () => {
     expect(bodies.filter((body) => isRead(body, '/api', true))).toEqual([]);
   });
 
+  it('is told from a read also with a file of 20 MB in a string', () => {
+    for (const quote of ['"', '"""']) {
+      const query = `mutation { upload(data: ${quote}${'x'.repeat(2e7)}${quote}) }`;
+      expect(isRead({ query })).toBeFalse();
+    }
+  });
+
   it('is a read if its text holds only queries, whatever its strings and comments say', () => {
     const queries = [
       '"Not a } mutation {" query { a }',

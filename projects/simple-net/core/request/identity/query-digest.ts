@@ -1,7 +1,8 @@
 import { HttpParams } from '@angular/common/http';
 import { sha256 } from './sha256';
 
-const STRINGS_AND_COMMENTS = /"""(\\"""|[^])*?"""|"(\\.|[^"\\\n])*"|#.*/g;
+/** No group repeats for each character, which would overflow the stack on an inline file. */
+const STRINGS_AND_COMMENTS = /"""[^]*?(?<!\\)"""|"[^"\\\n]*(\\.[^"\\\n]*)*"|#.*/g;
 const MUTATION = /(^|})[\s,]*(mutation|subscription)\b[^{]*\{/;
 /** The fields by which clients name a persisted operation, or that go with one. */
 const PERSISTED =

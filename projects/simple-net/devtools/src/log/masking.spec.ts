@@ -49,6 +49,7 @@ describe('devtools masking', () => {
     circular.push(circular);
     for (const body of [circular, 'x '.repeat(1e6), new Array(1e6).fill({ a: 1 })])
       expect(describeBody(body).length).toBe(2001);
+    expect(describeBody('x'.repeat(2e7))).toBe('***');
   });
 
   it('shows only the headers that are known to be harmless', () => {

@@ -31,7 +31,8 @@ export function describeHeaders(headers: Readonly<Record<string, unknown>>): str
 /** The start of a body as text, with what looks like a credential masked. It reads no further. */
 export function describeBody(body: unknown): string {
   if (body === undefined || body === null) return '';
-  if (typeof body === 'string') return OPAQUE_TOKEN.test(body) ? MASK : maskText(body);
+  if (typeof body === 'string')
+    return OPAQUE_TOKEN.test(body.slice(0, MAX_BODY_LENGTH)) ? MASK : maskText(body);
   let text = '';
   for (const piece of piecesOf(body)) {
     text += piece;
