@@ -43,7 +43,8 @@ export class StoredKeys {
   holdingOf(key: string): Holding {
     const text = readNote(this.#name);
     if (text === null) return 'usable';
-    const index = text.indexOf(digestOf(diskKeyOf(key)));
+    // A first visit's request need not wait for the digests.
+    const index = text ? text.indexOf(digestOf(diskKeyOf(key))) : -1;
     if (index < 0) return 'nothing';
     return text[index + DIGEST_LENGTH] === MARKS.fallback ? 'fallback' : 'usable';
   }
