@@ -17,7 +17,7 @@ export {
   type Freshness,
   type Stored,
 } from './http/freshness';
-export { keepingOf, reportsErrors, saysNoStore } from './http/storability';
+export { MAX_AUTO_BYTES, keepingOf, reportsErrors, saysNoStore } from './http/storability';
 export {
   isEverything,
   selects,

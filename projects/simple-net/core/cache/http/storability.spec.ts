@@ -6,7 +6,7 @@ import { toCacheQuery } from '../cache-query';
 import { freshnessOf } from './freshness';
 import { keepingOf, storedHeaders, type Keeping } from './storability';
 
-interface Given extends Partial<Pick<Answer, 'status' | 'redirected' | 'form'>> {
+interface Given extends Partial<Pick<Answer, 'status' | 'redirected' | 'form' | 'bytes'>> {
   control?: string;
   headers?: HeaderMap;
   request?: Partial<NetRequest>;
@@ -18,6 +18,7 @@ function keeping({ control, headers, request, isScoped = false, ...rest }: Given
     status: 200,
     redirected: false,
     form: 'tree' as const,
+    bytes: 0,
     headers: { 'cache-control': control, ...headers },
     requestTime: 0,
     responseTime: 0,
@@ -46,6 +47,10 @@ describe('where a response is kept (RFC 9111 §3)', () => {
     [{ request: { cache: { staleWhileRevalidate: 1 } } }, 'disk'],
     [{ request: { cache: { mode: 'network-first' } } }, 'disk'],
     [{ request: { cache: { mode: 'reload', key: 'k' } } }, undefined],
+    [{ request: { cache: { mode: 'auto' } }, bytes: 2 ** 24 }, 'disk'],
+    [{ request: { cache: { mode: 'auto' } }, bytes: 2 ** 24 + 1 }, undefined],
+    [{ request: { cache: { mode: 'auto' } }, bytes: 2 ** 24 + 1, headers: etag }, 'disk'],
+    [{ request: { cache: { mode: 'auto', persist: true } }, bytes: 2 ** 24 + 1 }, 'disk'],
     [{ control, form: 'graph' }, 'disk'],
     [{ control, form: 'instances' }, 'memory'],
     [{ control, redirected: true, headers: etag }, undefined],

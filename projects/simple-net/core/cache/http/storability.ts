@@ -1,3 +1,4 @@
+import { MIB } from '../../base/settings';
 import type { Answer } from '../../request/answer';
 import { filterHeaders, listOf, type HeaderMap } from '../../request/header-map';
 import type { CacheQuery } from '../cache-query';
@@ -20,16 +21,19 @@ const UNDERSTOOD = /^(20[0-5]|30[0-378]|40\d|41[0-7]|42[126]|50[0-5])$/;
 const UNSTORED_HEADERS =
   /^(connection|keep-alive|te|transfer-encoding|upgrade|set-cookie|proxy-.*)$/;
 
+/** `auto` takes a larger body for an export: IndexedDB's copy would block the page as long as reading it did. */
+export const MAX_AUTO_BYTES = 16 * MIB;
+
 /** RFC 9111 §3. Returns nothing when the response must not be stored. */
 export function keepingOf(
-  answer: Pick<Answer, 'status' | 'headers' | 'redirected' | 'form'>,
+  answer: Pick<Answer, 'status' | 'headers' | 'redirected' | 'form' | 'bytes'>,
   { directives, lifetimeMs }: Freshness,
   query: Pick<CacheQuery, 'options' | 'asksToStore' | 'isScoped' | 'headers' | 'hasOwnTtl'>,
 ): Keeping | undefined {
   const { status, headers } = answer;
   const vary = listOf(headers['vary']);
-  const isWanted =
-    (query.asksToStore && isResult(status)) || (query.options.mode === 'auto' && status === 200);
+  const isAuto = query.options.mode === 'auto' && status === 200 && answer.bytes <= MAX_AUTO_BYTES;
+  const isWanted = isAuto || (query.asksToStore && isResult(status));
   const isAskedFor = isWanted && !isSignInPage(answer);
   const hasTtl = isAskedFor && query.asksToStore && query.hasOwnTtl;
   if (NEVER_STORED.includes(status) || (vary.includes('*') && !hasTtl)) return undefined;

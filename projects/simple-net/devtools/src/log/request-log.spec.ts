@@ -1,6 +1,6 @@
-import { HttpClient } from '@angular/common/http';
+import { HttpClient, HttpResponse } from '@angular/common/http';
 import { signal } from '@angular/core';
-import { lastValueFrom } from 'rxjs';
+import { lastValueFrom, of } from 'rxjs';
 import { simpleNetInterceptor, type NetRequest } from 'simple-net';
 import { Host } from 'simple-net/core';
 import { controlClock, failure, startApp, type AppOptions } from '../../../spec-support/app';
@@ -60,6 +60,13 @@ describe('the devtools’ log', () => {
       );
     });
   }
+
+  it('says that a body is too large for auto', async () => {
+    const body = 'x'.repeat(2 ** 24);
+    const app = await watch({ interceptors: [() => of(new HttpResponse({ body }))] });
+    await app.read('/export', { cache: { mode: 'auto' } });
+    expect(await app.lastStory()).toMatch('not stored: The body is too large for auto');
+  });
 
   it('does not put a miss down to a token that is ignored', async () => {
     const cache = { ignoreHeaders: ['Authorization'] };

@@ -1,4 +1,5 @@
 import {
+  MAX_AUTO_BYTES,
   freshnessOf,
   keepingOf,
   reportsErrors,
@@ -64,6 +65,8 @@ export function whyNotStored(answer: Answer, query: CacheQuery): Reason {
     return because('The response is for one user, and scope names nobody.');
   if (redirected) return because('It was redirected, and may lead elsewhere next time.');
   if (status !== 200 && (isWanted || status >= 300)) return because(`A ${status} is not kept.`);
+  if (isWanted && answer.bytes > MAX_AUTO_BYTES)
+    return because('The body is too large for auto. To keep it, set cache.persist.');
   const isHidden = !answer.url.startsWith(`${location.origin}/`);
   return because(
     `The response has no lifetime and no validator${isHidden ? ' that CORS shows' : ''}. ` +
