@@ -116,6 +116,20 @@ describe('rules', () => {
     expect(await list()).toBe(3);
   });
 
+  it('give their invalidates to a write that an interceptor sends to their URL', async () => {
+    const [api, list] = [serve({ status: 204 }), serve((_, count) => ({ json: count }))];
+    const toApi: HttpInterceptorFn = (request, next) =>
+      next(request.method === 'GET' ? request : request.clone({ url: api.url + request.url }));
+    const app = await startApp({
+      config: { rules: [{ match: api.url, invalidates: ['list'] }] },
+      interceptors: [toApi, simpleNetInterceptor],
+    });
+    const read = async () => (await app.read(list.url, { ...TTL, tags: ['list'] })).body;
+    await read();
+    await lastValueFrom(app.queue.delete('/articles/1'));
+    expect(await read()).toBe(2);
+  });
+
   it('leave the group alone when a rule or the call says what a write invalidates', async () => {
     const { url } = serve((_, count) => ({ json: count }));
     const app = await start({
