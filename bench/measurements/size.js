@@ -7,6 +7,7 @@ const PARTS = {
   netResource: { app: 'resource', source: '/simple-net/resources/' },
   'netList and netListEnd': { app: 'list', source: '/simple-net/lists/' },
   networkImage: { app: 'images', source: '/simple-net/images/' },
+  netPrefetch: { app: 'prefetch', source: '/simple-net/prefetch/' },
   Outbox: { app: 'outbox', source: '/simple-net/outbox/' },
 };
 

@@ -2,6 +2,7 @@ import { provideHttpClient, withFetch, withInterceptors } from '@angular/common/
 import { Component, inject } from '@angular/core';
 import {
   NetListEnd,
+  NetPrefetch,
   NetworkImage,
   Outbox,
   RequestQueue,
@@ -17,8 +18,11 @@ import { start } from './shell';
 
 @Component({
   selector: 'app-everything',
-  imports: [NetListEnd, NetworkImage],
-  template: '<img [networkImage]="url.value()" alt="" /><div [netListEnd]="list"></div>',
+  imports: [NetListEnd, NetPrefetch, NetworkImage],
+  template: `
+    <a href="/page" netPrefetch="/url"><img [networkImage]="url.value()" alt="Open" /></a>
+    <div [netListEnd]="list"></div>
+  `,
 })
 class Everything {
   protected readonly url = netResource<string>(() => '/url');
