@@ -5,6 +5,7 @@ import {
   type HttpInterceptorFn,
 } from '@angular/common/http';
 import { firstValueFrom, lastValueFrom, map, tap } from 'rxjs';
+import { measureBody } from '../core/request/body-copy';
 import { BACKENDS, controlClock, startApp } from '../spec-support/app';
 import {
   AUTO,
@@ -70,6 +71,10 @@ describe('a prefetch', () => {
           names.map((name) => `/${name}token`),
         );
         expect(links.fates()).toEqual(names.map(() => 'taken'));
+        const bytes = names.length * measureBody([1]).bytes;
+        expect(app.queue.stats()).toEqual(
+          jasmine.objectContaining({ sent: names.length, networkBytes: bytes }),
+        );
       });
     }
   }

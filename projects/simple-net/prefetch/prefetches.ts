@@ -1,7 +1,8 @@
-import type { HttpEvent, HttpRequest } from '@angular/common/http';
+import { HttpResponse, type HttpEvent, type HttpRequest } from '@angular/common/http';
 import { Injectable, inject, type EnvironmentInjector } from '@angular/core';
-import { defaultIfEmpty, take, type Observable } from 'rxjs';
+import { defaultIfEmpty, take, tap, type Observable } from 'rxjs';
 import {
+  Activity,
   CONFIG,
   CallEvents,
   CallRegistry,
@@ -25,6 +26,8 @@ import { identityOf, takesPrefetch, type Level, type Message } from './identity'
 import { Prefetch, type PrefetchOwner } from './prefetch';
 import { Sending, type Outgoing } from './sending';
 
+type Events = Observable<HttpEvent<unknown>>;
+
 const LIFETIME_MS = 30_000;
 const MAX_WAITING_BYTES = 4 * MIB;
 
@@ -42,6 +45,7 @@ interface Listing {
 @Injectable({ providedIn: 'root' })
 export class Prefetches implements PrefetchOwner {
   readonly #host = inject(Host);
+  readonly #activity = inject(Activity);
   readonly #clock = inject(Clock);
   readonly #scope = inject(Scope);
   readonly #cache = inject(HttpCache);
@@ -156,7 +160,6 @@ export class Prefetches implements PrefetchOwner {
       this.#prefetching.entrances.has(entrance)
     )
       return plan;
-    type Events = Observable<HttpEvent<unknown>>;
     const takerOf = (
       message: Message,
       level: Level,
@@ -164,7 +167,7 @@ export class Prefetches implements PrefetchOwner {
       const identity = this.#identityOf(message, level);
       const prefetch = identity && this.#find((listing) => listing.identity === identity);
       if (!prefetch) return undefined;
-      if (takesPrefetch(call)) return (send) => prefetch.take(call, send);
+      if (takesPrefetch(call)) return (send) => this.#take(prefetch, call, send);
       // A later read must not get an older answer than this one does.
       return void prefetch.drop('declined', call);
     };
@@ -182,6 +185,25 @@ export class Prefetches implements PrefetchOwner {
         (http, send) => takerOf(http, 'interceptor')?.(send) ?? send(),
       );
     return plan;
+  }
+
+  /** The reader's attempt counts as sent and downloaded, which holds only if it has to `send`. */
+  #take(prefetch: Prefetch, reader: CallView, send: () => Events): Events {
+    const activity = this.#activity;
+    let isSent = false;
+    activity.count('sent', -1);
+    return prefetch
+      .take(reader, () => {
+        isSent = true;
+        activity.count('sent');
+        return send();
+      })
+      .pipe(
+        tap((event) => {
+          if (!isSent && event instanceof HttpResponse)
+            activity.count('networkBytes', -prefetch.answer!.bytes);
+        }),
+      );
   }
 
   #follow({ call, step, answer }: CallTrace): void {
