@@ -29,6 +29,8 @@ export interface Pending {
   readonly labels: readonly string[];
   /** The cache's invalidation epoch once the server had accepted it. */
   readonly acceptedAt?: number;
+  /** In its place for a write of an earlier page load: when that was, in ms since 1970. */
+  readonly acceptedTime?: number;
   /** `false`: readers that show it do not load again for it. */
   readonly refetch?: boolean;
   /** It is the outbox's. */
@@ -71,6 +73,11 @@ export class PendingWrites {
     });
   }
 
+  /** Whether some reader of this page has had `optimistic`. */
+  get hasHadReaders(): boolean {
+    return this.#hasHadReaders;
+  }
+
   /** In a reactive context, it follows them. */
   watch(): Pending[] {
     this.#version();
@@ -93,6 +100,15 @@ export class PendingWrites {
   /** A new write joins the end. A known one keeps its place. */
   put(pending: Pending): void {
     this.#all.set(pending.write.id, pending);
+    this.#notify();
+  }
+
+  /** Puts the accepted writes of earlier page loads before all others, in place of any former ones. */
+  restore(earlier: readonly Pending[]): void {
+    const own = [...this.#all.values()].filter(({ acceptedTime }) => acceptedTime === undefined);
+    if (!earlier.length && own.length === this.#all.size) return;
+    this.#all.clear();
+    for (const pending of [...earlier, ...own]) this.#all.set(pending.write.id, pending);
     this.#notify();
   }
 

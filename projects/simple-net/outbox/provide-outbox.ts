@@ -7,6 +7,7 @@ import {
   type EnvironmentProviders,
 } from '@angular/core';
 import { RUNNING_OUTBOX, FUNCTION, findProblem, findUnknown, type Rules } from 'simple-net/core';
+import { AcceptedWrites } from './accepted-writes';
 import { awaitStoredWrites } from './first-load';
 import { Outbox } from './outbox';
 import { OUTBOX_OPTIONS, type OutboxOptions } from './outbox-options';
@@ -28,7 +29,7 @@ export function provideOutbox(options: OutboxOptions = {}): EnvironmentProviders
   return makeEnvironmentProviders([
     { provide: OUTBOX_OPTIONS, useValue: options },
     { provide: RUNNING_OUTBOX, useExisting: Outbox },
-    provideAppInitializer(() => (inject(Outbox), awaitStoredWrites())),
+    provideAppInitializer(() => (inject(Outbox), inject(AcceptedWrites), awaitStoredWrites())),
     ngDevMode ? provideEnvironmentInitializer(assertRoot) : [],
   ]);
 }

@@ -58,6 +58,8 @@ export class Replica {
   readonly changes = new Subject<void>();
   /** A write of this tab's is about to be stored, or has failed to be. */
   readonly previews = new Subject<void>();
+  /** Each write that has been crossed off as accepted, by any tab. */
+  readonly accepted = new Subject<QueuedWrite>();
 
   readonly #host = inject(Host);
   readonly #rules = inject(CONFIG).rules;
@@ -240,8 +242,10 @@ export class Replica {
     if (write.head.creates) this.#creates.delete(write.head.creates.id);
     if (isAccepted) {
       const response = this.#response?.id === id ? this.#response.body : undefined;
-      this.#share({ ...write, view: this.viewOnceAccepted(write, response) });
+      const accepted = { ...write, view: this.viewOnceAccepted(write, response) };
+      this.#share(accepted);
       this.#pending.accept(id);
+      this.accepted.next(accepted);
     } else {
       this.#pending.drop(id);
     }

@@ -1,6 +1,7 @@
 import { DestroyRef, computed, untracked, type Injector, type Signal } from '@angular/core';
 import { Host, Scope, labelsOf } from 'simple-net/core';
 import { PendingWrites, type Pending, type PendingWrite } from 'simple-net/optimistic';
+import type { ParsedResponse } from './fetcher';
 import type { LoadState } from './load';
 import { Reduction } from './reduction';
 
@@ -44,7 +45,8 @@ export function withPendingWrites<T>(
 function writesFor(injector: Injector, state: Signal<LoadState<unknown>>): Signal<Pending[]> {
   const scope = injector.get(Scope);
   const pendingWrites = injector.get(PendingWrites);
-  const epochs = computed(() => oldestEpochs(state()));
+  const epochs = computed(() => byLabel(state(), ({ epoch }) => epoch, Math.min));
+  const times = computed(() => byLabel(state(), timeOfOutdatedCopy, Math.max));
   // An accepted write makes all that lacks it stale, unless it has `refetch: false`.
   const isLacking = ({ labels, acceptedAt, refetch }: Pending): boolean =>
     (acceptedAt === undefined || refetch === false || state().stale) &&
@@ -61,6 +63,7 @@ function writesFor(injector: Injector, state: Signal<LoadState<unknown>>): Signa
       return pendingWrites.watch().filter((each) => {
         const [url] = each.labels;
         if (each.user !== user || each.write.state === 'failed') return false;
+        if (each.acceptedTime !== undefined) return isAfterStoredCopies(each, times());
         return urls.has(url) || (isLacking(each) && !!urls.add(url));
       });
     },
@@ -68,12 +71,34 @@ function writesFor(injector: Injector, state: Signal<LoadState<unknown>>): Signa
   );
 }
 
-/** For each URL and tag of what is shown, the epoch of the oldest response that has it. */
-function oldestEpochs({ sources = [] }: LoadState<unknown>): Map<string, number> {
-  const epochs = new Map<string, number>();
+/**
+ * For a write of an earlier page load. It may be days old, and others may have changed the same row since,
+ * so one newer response among those that it concerns is enough to leave it out.
+ */
+function isAfterStoredCopies(
+  { labels, acceptedTime }: Pending,
+  times: Map<string, number>,
+): boolean {
+  const concerned = labels.flatMap((label) => times.get(label) ?? []);
+  return !!concerned.length && concerned.every((time) => time <= acceptedTime!);
+}
+
+/** Any other response has every write of earlier page loads, whatever the clock has done since. */
+function timeOfOutdatedCopy({ entry, answer }: ParsedResponse): number {
+  return entry?.invalidated ? answer.requestTime : Infinity;
+}
+
+/** For each URL and tag of what is shown, the value that `pick` takes from the responses that have it. */
+function byLabel(
+  { sources = [] }: LoadState<unknown>,
+  valueOf: (parsed: ParsedResponse) => number,
+  pick: (a: number, b: number) => number,
+): Map<string, number> {
+  const values = new Map<string, number>();
   for (const { request, parsed } of sources) {
+    const value = valueOf(parsed);
     for (const label of [...labelsOf(request), ...(parsed.entry?.labels ?? [])])
-      epochs.set(label, Math.min(parsed.epoch, epochs.get(label) ?? Infinity));
+      values.set(label, pick(value, values.get(label) ?? value));
   }
-  return epochs;
+  return values;
 }

@@ -1,0 +1,202 @@
+import { effect, inject, provideEnvironmentInitializer } from '@angular/core';
+import { Host } from '../core/base/host';
+import { controlClock } from '../spec-support/app';
+import { OK, openTab, type Tab, type TabOptions } from '../spec-support/outbox';
+import { serve } from '../spec-support/server';
+import { removeStorageAfterAll, storedRecords } from '../spec-support/storage';
+import { until } from '../spec-support/waiting';
+import { netList, type OutboxWrite, type PendingWrite } from '../src/public-api';
+
+const DAY = 86_400_000;
+
+interface Row {
+  id: unknown;
+  text: string;
+}
+
+function optimistic(rows: readonly Row[], { creates, url, body }: PendingWrite) {
+  if (creates) return [...rows, { id: creates.id, text: `${body}` }];
+  return rows.map((row) => (url.endsWith(`/${row.id}`) ? { ...row, text: `${body}` } : row));
+}
+
+describe('a write that the server accepted before a reload', () => {
+  let tab: Tab;
+  let view: Awaited<ReturnType<typeof watch>>;
+  let rows: Row[];
+  let url: string;
+  removeStorageAfterAll();
+
+  const open = (options?: TabOptions) =>
+    openTab({
+      config: { retry: false, rules: [{ match: url, cache: { mode: 'auto' } }] },
+      ...options,
+    });
+  async function watch() {
+    const { injector } = tab;
+    await tab.caughtUp();
+    const list = netList<Row>(() => url, {
+      injector,
+      id: (row) => `${row.id}`,
+      optimistic,
+      next: ({ body }, { pages }) => (body.length === 2 ? { params: { page: pages } } : null),
+    });
+    const texts = () => `${list.items().map(({ text }) => text)}`;
+    const history: string[] = [];
+    effect(() => texts() && texts() !== history.at(-1) && history.push(texts()), { injector });
+    const settled = () => until(() => (tab.ref.tick(), !list.isLoading() && !list.isLoadingMore()));
+    await settled();
+    return { list, history, settled };
+  }
+  async function edit(id: number, text: unknown, rest?: Partial<OutboxWrite>) {
+    await tab.post(`${url}/${id}`, text, { method: 'PUT', refetch: false, ...rest });
+    await tab.drained();
+  }
+  /** The record is read before it is written. */
+  async function save() {
+    await tab.read(url, { cache: { mode: 'cache-only', key: 'none' } }).catch(() => undefined);
+    await tab.saved();
+  }
+  async function reload(link: 'offline' | 'online', options?: TabOptions) {
+    await save();
+    tab.close();
+    const cutOff = provideEnvironmentInitializer(() => inject(Host).cutOff(link === 'offline'));
+    tab = await open({ beside: tab, providers: [cutOff], ...options });
+    view = await watch();
+    return view.history;
+  }
+  async function isOnDisk(text: string) {
+    await save();
+    return JSON.stringify(await storedRecords(tab.name)).includes(text);
+  }
+
+  beforeEach(async () => {
+    rows = [{ id: 1, text: 'old' }];
+    url = serve(({ method, path, text }) => {
+      const page = +(path.split('page=')[1] ?? 0);
+      if (method === 'GET') return { json: rows.slice(2 * page, 2 * page + 2) };
+      if (method === 'POST') return { json: { id: rows.push({ id: 2, text }), secret: 'token' } };
+      rows[+path.slice(1) - 1].text = text;
+      return OK;
+    }).url;
+    tab = await open();
+    view = await watch();
+  });
+  afterEach(() => expect(tab.errors).toEqual([]));
+
+  it('shows over the stored copy from the first render, in order, after each reload', async () => {
+    await edit(1, 'first');
+    await edit(1, 'second');
+    expect(await reload('offline')).toEqual(['second']);
+    expect(await reload('offline')).toEqual(['second']);
+    expect(await reload('online')).toEqual(['second']);
+  });
+
+  it('keeps a created row under the edit that still waits, and stores no answer', async () => {
+    const id = crypto.randomUUID();
+    await tab.post(url, 'new', { creates: { id }, refetch: false });
+    await tab.drained();
+    tab.injector.get(Host).cutOff(true);
+    await tab.post(`${url}/${id}`, 'edited', { method: 'PUT' });
+    expect(await isOnDisk('token')).toBeFalse();
+    expect(await reload('offline')).toEqual(['old,edited']);
+  });
+
+  it("gives way to the server's answer, and to a copy of that", async () => {
+    await edit(1, 'mine');
+    rows[0].text = 'theirs';
+    expect(await reload('online')).toEqual(['mine', 'theirs']);
+    await tab.cache.invalidate({ url }, { soft: true });
+    expect(await reload('offline')).toEqual(['theirs']);
+  });
+
+  it("gives way to the server's answer also if the clock has been put back", async () => {
+    await edit(1, 'mine');
+    rows[0].text = 'theirs';
+    await save();
+    await tab.cache.invalidate({ url });
+    controlClock().advance(-DAY);
+    expect(await reload('online')).toEqual(['theirs']);
+  });
+
+  it("does not undo a newer page's row while an older page shows", async () => {
+    rows.push({ id: 2, text: 'b' }, { id: 3, text: 'c' });
+    await reload('online');
+    view.list.loadMore();
+    await view.settled();
+    await edit(1, 'mine');
+    rows[0].text = 'theirs';
+    await reload('online');
+    tab.injector.get(Host).cutOff(true);
+    view.list.loadMore();
+    await view.settled();
+    expect(view.history.slice(-2)).toEqual(['theirs,b', 'theirs,b,c']);
+  });
+
+  it('is shown to its own user only, also after a later sign-in', async () => {
+    await edit(1, 'mine');
+    rows[0].text = 'for bob';
+    expect(await reload('online', { user: 'bob' })).toEqual(['for bob']);
+    tab.injector.get(Host).cutOff(true);
+    tab.user.set('ann');
+    await view.settled();
+    expect(view.history).toEqual(['for bob', 'mine']);
+  });
+
+  it('is joined with what another tab has stored meanwhile', async () => {
+    rows.push({ id: 2, text: 'b' });
+    await reload('online');
+    const first = tab;
+    tab = await open({ beside: first });
+    await edit(1, 'kept there');
+    await until(() => isOnDisk('kept there'));
+    first.close();
+    tab.injector.get(Host).cutOff(true);
+    await watch();
+    tab.injector.get(Host).cutOff(false);
+    await edit(2, 'kept here');
+    expect(await reload('offline')).toEqual(['kept there,kept here']);
+  });
+
+  it('leaves the disk with clear(), and does not come back with the next write', async () => {
+    await edit(1, 'mine');
+    expect(await isOnDisk('mine')).toBeTrue();
+    rows[0].text = 'theirs';
+    await tab.cache.clear();
+    await view.settled();
+    await edit(1, 'next');
+    expect([await isOnDisk('mine'), await isOnDisk('next')]).toEqual([false, true]);
+  });
+
+  it('leaves the disk after a week', async () => {
+    await edit(1, 'mine');
+    await save();
+    controlClock().advance(7 * DAY);
+    expect(await reload('offline')).toEqual(['old']);
+    expect(await isOnDisk('mine')).toBeFalse();
+  });
+
+  it('is not stored with a file, a form or a large body, or where no stored copy lacks it', async () => {
+    await edit(1, 'mine', { meta: new Blob() });
+    await edit(1, new URLSearchParams({ text: 'mine' }), { meta: 'mine' });
+    await edit(1, 'mine'.repeat(3000));
+    await edit(1, 'mine', { invalidates: [] });
+    expect(await isOnDisk('mine')).toBeFalse();
+  });
+
+  it('is not stored where a rule keeps its URL off the disk, or nothing has optimistic', async () => {
+    for (const cache of [false, { persist: false }] as const) {
+      const rules = [
+        { match: url, cache: { mode: 'auto' } },
+        { match: `${url}/1`, cache },
+      ] as const;
+      await reload('online', { config: { rules } });
+      await edit(1, `mine ${cache}`);
+      expect(await isOnDisk(`mine ${cache}`)).toBeFalse();
+    }
+    tab.close();
+    tab = await open({ beside: tab });
+    await tab.read(url);
+    await edit(1, 'unseen');
+    expect(await isOnDisk('unseen')).toBeFalse();
+  });
+});
