@@ -9,6 +9,7 @@ import {
   requestRow,
   scrollTo,
   setOutage,
+  storedOnDisk,
   visitFeed,
 } from '../support/demo-page.js';
 
@@ -34,12 +35,14 @@ test('the feed opens offline after a like, under a banner that goes by itself', 
   const { open, conditions } = await startDemo(t);
   const page = await visitFeed(open);
   await like(page, 1);
+  await storedOnDisk(page, ['accepted writes']);
   assert.equal(await banner(page).count(), 0);
 
   conditions.change({ outage: true });
   await page.reload();
   await banner(page).waitFor();
   await post(page, 1).getByText('Saved copy').waitFor();
+  assert.equal(await likeButton(page, 1, true).count(), 1);
 
   // The page is not told, so it has to find out.
   conditions.change({ outage: false });

@@ -1,11 +1,11 @@
 import { effect, inject, provideEnvironmentInitializer } from '@angular/core';
 import { Host } from '../core/base/host';
-import { controlClock } from '../spec-support/app';
+import { controlClock, failure } from '../spec-support/app';
 import { OK, openTab, type Tab, type TabOptions } from '../spec-support/outbox';
 import { serve } from '../spec-support/server';
 import { removeStorageAfterAll, storedRecords } from '../spec-support/storage';
 import { until } from '../spec-support/waiting';
-import { netList, type OutboxWrite, type PendingWrite } from '../src/public-api';
+import { netList, netResource, type OutboxWrite, type PendingWrite } from '../src/public-api';
 
 const DAY = 86_400_000;
 
@@ -24,6 +24,7 @@ describe('a write that the server accepted before a reload', () => {
   let view: Awaited<ReturnType<typeof watch>>;
   let rows: Row[];
   let url: string;
+  let reads: () => number;
   removeStorageAfterAll();
 
   const open = (options?: TabOptions) =>
@@ -53,7 +54,7 @@ describe('a write that the server accepted before a reload', () => {
   }
   /** The record is read before it is written. */
   async function save() {
-    await tab.read(url, { cache: { mode: 'cache-only', key: 'none' } }).catch(() => undefined);
+    await failure(tab.read(url, { cache: { mode: 'cache-only', key: 'none' } }));
     await tab.saved();
   }
   async function reload(link: 'offline' | 'online', options?: TabOptions) {
@@ -71,13 +72,15 @@ describe('a write that the server accepted before a reload', () => {
 
   beforeEach(async () => {
     rows = [{ id: 1, text: 'old' }];
-    url = serve(({ method, path, text }) => {
+    const route = serve(({ method, path, text }) => {
       const page = +(path.split('page=')[1] ?? 0);
       if (method === 'GET') return { json: rows.slice(2 * page, 2 * page + 2) };
       if (method === 'POST') return { json: { id: rows.push({ id: 2, text }), secret: 'token' } };
       rows[+path.slice(1) - 1].text = text;
       return OK;
-    }).url;
+    });
+    url = route.url;
+    reads = () => route.requests.filter(({ method }) => method === 'GET').length;
     tab = await open();
     view = await watch();
   });
@@ -142,6 +145,17 @@ describe('a write that the server accepted before a reload', () => {
     expect(view.history).toEqual(['for bob', 'mine']);
   });
 
+  it('is not taken for their own by a tab in which someone else is signed in', async () => {
+    const ann = tab;
+    tab = await open({ beside: ann, user: 'bob' });
+    await watch();
+    tab.injector.get(Host).cutOff(true);
+    await ann.post(`${url}/1`, 'by ann', { method: 'PUT', refetch: false });
+    await ann.drained();
+    await tab.caughtUp();
+    expect(await reload('offline', { user: 'bob' })).toEqual(['old']);
+  });
+
   it('is joined with what another tab has stored meanwhile', async () => {
     rows.push({ id: 2, text: 'b' });
     await reload('online');
@@ -150,10 +164,11 @@ describe('a write that the server accepted before a reload', () => {
     await edit(1, 'kept there');
     await until(() => isOnDisk('kept there'));
     first.close();
-    tab.injector.get(Host).cutOff(true);
-    await watch();
-    tab.injector.get(Host).cutOff(false);
+    netResource(() => undefined, { injector: tab.injector, optimistic: (value) => value });
+    // A miss, which still brings the outdated copy into memory.
+    await failure(tab.read(url, { cache: { mode: 'cache-only' } }));
     await edit(2, 'kept here');
+    expect(reads()).toBe(2);
     expect(await reload('offline')).toEqual(['kept there,kept here']);
   });
 
