@@ -6,8 +6,8 @@ function rootFractions(root: (prime: number) => number, count: number): number[]
   return primes.map((prime) => ((root(prime) % 1) * 2 ** 32) | 0);
 }
 
-const INITIAL = /* @__PURE__ */ rootFractions(Math.sqrt, 8);
-const ROUNDS = /* @__PURE__ */ rootFractions(Math.cbrt, 64);
+/** Worked out at the first use, so that an app's start does not wait for them. */
+let constants: [initial: number[], rounds: number[]] | undefined;
 const words = /* @__PURE__ */ new Int32Array(64);
 const encoder = /* @__PURE__ */ new TextEncoder();
 
@@ -24,7 +24,9 @@ export function sha256(text: string): string {
     message[i >> 2] |= (bytes[i] ?? 0x80) << (24 - (i % 4) * 8);
   message[message.length - 1] = bytes.length * 8;
 
-  let state = INITIAL;
+  constants ??= [rootFractions(Math.sqrt, 8), rootFractions(Math.cbrt, 64)];
+  const [initial, rounds] = constants;
+  let state = initial;
   for (let block = 0; block < message.length; block += 16) {
     let [a, b, c, d, e, f, g, h] = state;
     for (let i = 0; i < 64; i++) {
@@ -43,7 +45,7 @@ export function sha256(text: string): string {
         h +
         (rotate(e, 6) ^ rotate(e, 11) ^ rotate(e, 25)) +
         ((e & f) ^ (~e & g)) +
-        ROUNDS[i] +
+        rounds[i] +
         words[i];
       const second = (rotate(a, 2) ^ rotate(a, 13) ^ rotate(a, 22)) + ((a & b) ^ (a & c) ^ (b & c));
       h = g;
