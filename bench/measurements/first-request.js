@@ -41,7 +41,7 @@ async function timeFirstRequests(folders) {
   const samples = mapValues(folders, () => []);
   try {
     // One round warms the browser up.
-    for (let run = -1; run < 2 * RUNS - 1; run++) {
+    for (let run = -1; run < 5 * RUNS; run++) {
       for (const [name, folder] of Object.entries(folders)) {
         const times = await visitTwice(context, folder);
         if (run >= 0) samples[name].push(times);

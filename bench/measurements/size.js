@@ -3,7 +3,7 @@ import { mapValues } from './sampling.js';
 
 /** Each optional part: the app in bench/size that adds it to the queue, and where its source is. */
 const PARTS = {
-  simpleNetInterceptor: { app: 'interceptor', source: '/simple-net/core/interceptor/' },
+  simpleNetInterceptor: { app: 'interceptor', source: '/core/interceptor/interceptor.ts' },
   netResource: { app: 'resource', source: '/simple-net/resources/' },
   'netList and netListEnd': { app: 'list', source: '/simple-net/lists/' },
   networkImage: { app: 'images', source: '/simple-net/images/' },
