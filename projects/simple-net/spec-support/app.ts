@@ -13,6 +13,7 @@ import {
 } from '@angular/core';
 import { createApplication } from '@angular/platform-browser';
 import { lastValueFrom, type Observable } from 'rxjs';
+import { writeNote } from '../core/base/local-notes';
 import { IndexedDbStore } from '../core/cache/disk/indexed-db-store';
 import { HttpCache } from '../core/cache/http-cache';
 import { CLEARS_ON_SIGN_OUT } from '../core/queue/users';
@@ -154,4 +155,4 @@ afterEach(async () => {
   running.forEach((close) => close());
   await storageIdle();
 });
-afterEach(() => localStorage.removeItem(CLEARS_ON_SIGN_OUT));
+afterEach(() => writeNote(CLEARS_ON_SIGN_OUT, null));
