@@ -108,8 +108,11 @@ test('comments made in an outage can be edited and deleted, under ids that come 
   assert.deepEqual(await page.evaluate('[...threads]'), ['First']);
 
   await choose(page, 'Account B');
-  await shows(page, 'Account A First');
-  assert.equal(await thread(page).getByRole('listitem').getByRole('button').count(), 0);
+  // Its whole text: with the buttons left out, A's view would pass for B's.
+  await eventually(async () => {
+    const texts = await thread(page).getByRole('listitem').allInnerTexts();
+    assert.deepEqual(texts.join().split(/\s+/), ['Account', 'A', 'First']);
+  });
 });
 
 test('a comment shows once when a read brings it before its write is answered', async (t) => {
