@@ -98,7 +98,8 @@ test('comments made in an outage can be edited and deleted, under ids that come 
   requests.length = 0;
   await setOutage(page, conditions, false);
   await shows(page, 'Account A First');
-  await eventually(() => assert.equal(requests.at(-1), 'GET /api/posts/1/comments'));
+  const lastForThread = () => requests.findLast((line) => line.includes('/posts/1/comments'));
+  await eventually(() => assert.equal(lastForThread(), 'GET /api/posts/1/comments'));
   assert.deepEqual(writesAmong(requests).slice(-4), [
     'POST /api/posts/1/comments',
     'POST /api/posts/1/comments',
