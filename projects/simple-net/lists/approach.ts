@@ -22,12 +22,14 @@ export function watchApproach(
   const isInside: (boolean | undefined)[] = [];
   let formerPlace = marker.getBoundingClientRect();
   let isWatching = true;
+  /** The reader has moved towards it before the observers could say where it is. */
+  let hasApproached = false;
 
   const observers = ZONES.map((zone, at) => {
     const observer = new IntersectionObserver((entries) => {
       // Another observer's report of the same frame may have ended it.
       if (!isWatching) return;
-      const wasOutside = isInside[at] === false || entries.length > 1;
+      const wasOutside = isInside[at] === false || entries.length > 1 || hasApproached;
       isInside[at] = entries.at(-1)!.isIntersecting;
       if (isInside[at] && (!at || wasOutside)) onApproach();
       else if (!at) onLeave();
@@ -36,7 +38,8 @@ export function watchApproach(
     return observer;
   });
   const onScroll = ({ target }: Event): void => {
-    if (!isInside.includes(true) || !(target as Node).contains(marker)) return;
+    const isNear = isInside.includes(true);
+    if ((isInside.length && !isNear) || !(target as Node).contains(marker)) return;
     const view =
       target instanceof Element
         ? target.getBoundingClientRect()
@@ -45,7 +48,9 @@ export function watchApproach(
       Math.hypot(x - view.x - view.width / 2, y - view.y - view.height / 2);
     const former = formerPlace;
     formerPlace = marker.getBoundingClientRect();
-    if (distanceOf(formerPlace) < distanceOf(former)) onApproach();
+    if (distanceOf(formerPlace) >= distanceOf(former)) return;
+    if (isNear) onApproach();
+    else hasApproached = true;
   };
   page.addEventListener('scroll', onScroll, true);
   return () => {

@@ -120,10 +120,13 @@ describe('netListEnd', () => {
     host = document.createElement('div');
     host.style.overflowAnchor = 'none';
     document.body.prepend(host);
+    // Karma's banner would push the end of the specs' frame out of the window, where no scroll reaches.
+    frameElement?.setAttribute('style', 'position: fixed; top: 0; left: 0; border: 0');
     scrollTo(0, 0);
   });
   afterEach(() => {
     host.remove();
+    frameElement?.removeAttribute('style');
     expect(app.errors).toEqual([]);
   });
 
@@ -159,12 +162,8 @@ describe('netListEnd', () => {
       const scroller = host.querySelector('.scroller') ?? document.scrollingElement!;
       const marker = host.querySelector('spec-row + div')!;
       const moveTo = async (distance: number) => {
-        // The specs run in a frame, which the window may cut short.
-        const windowEdge = top!.innerHeight - (frameElement?.getBoundingClientRect().top ?? 0);
-        const edge = Math.min(
-          windowEdge,
-          view === InPage ? scroller.clientHeight : scroller.getBoundingClientRect().bottom,
-        );
+        const edge =
+          view === InPage ? scroller.clientHeight : scroller.getBoundingClientRect().bottom;
         scroller.scrollBy(0, marker.getBoundingClientRect().top - edge - distance);
         await rest();
         return list.items().length;
@@ -174,6 +173,23 @@ describe('netListEnd', () => {
       expect(await moveTo(canLookAhead ? 550 : -1)).toBe(21);
     });
   }
+
+  it('loads for a reader who jumps near it in the frame in which a page is shown', async () => {
+    await render(InPage);
+    while (list.items().length < 18) {
+      list.loadMore();
+      await rest();
+    }
+    const observer = new MutationObserver(() => {
+      observer.disconnect();
+      const edge = document.scrollingElement!.clientHeight;
+      scrollBy(0, host.getBoundingClientRect().bottom - edge - 100);
+    });
+    observer.observe(host, { childList: true });
+    list.loadMore();
+    await rest();
+    expect(list.items().length).toBe('scrollMargin' in IntersectionObserver.prototype ? 24 : 21);
+  });
 
   for (const anchoring of ['auto', 'none']) {
     it(`above the rows, loads one page for a scroll and moves nothing (overflow-anchor: ${anchoring})`, async () => {
