@@ -77,14 +77,17 @@ export async function pixelsOf({ src }: HTMLImageElement) {
   return image.naturalWidth;
 }
 
-const realPixelRatio = Object.getOwnPropertyDescriptor(window, 'devicePixelRatio')!;
+const realPixelRatio = devicePixelRatio;
+let pixelRatio = realPixelRatio;
+// Defined once, so that no engine can go on using a definition that it has cached.
+Object.defineProperty(window, 'devicePixelRatio', { get: () => pixelRatio, configurable: true });
 
 /** Changes `devicePixelRatio`, but not the layout, for the rest of the spec. */
 export function setPixelRatio(value: number) {
-  Object.defineProperty(window, 'devicePixelRatio', { value, configurable: true });
+  pixelRatio = value;
 }
 
-afterEach(() => Object.defineProperty(window, 'devicePixelRatio', realPixelRatio));
+afterEach(() => setPixelRatio(realPixelRatio));
 
 /** The object URLs of pictures that are made from now on and not yet revoked. */
 export function trackObjectUrls() {
