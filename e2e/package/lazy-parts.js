@@ -79,6 +79,5 @@ async function visit(page, { requests }, url) {
     ...[1, 2, 'author'].map((name) => `/pictures/${name}`),
   ];
   assert.deepEqual(requests.browser.toSorted(), expected);
-  // The read that takes the prefetched answer counts as sent too.
-  assert.equal(await page.textContent('#sent'), `${expected.length + 1}`);
+  assert.equal(await page.textContent('#sent'), `${expected.length}`);
 }
