@@ -46,16 +46,22 @@ function checkOutcomes(given) {
   const { app, setUp, scene, plain, uncached, ours, copies, rows } = given;
   const isDownload = ({ status }) => status === 200;
   for (const [index, call] of scene.calls.entries()) {
+    const policy = policyOf(app, call.path);
+    // A miss leaves at once, and what an earlier call stores meanwhile may still answer it first.
+    const mayBeOvertaken =
+      policy.startsWith('fresh') &&
+      scene.trouble?.held &&
+      scene.calls.slice(0, index).some((earlier) => isRead(earlier) && earlier.path === call.path);
     const facts = {
       call,
       scene,
       setUp,
-      policy: policyOf(app, call.path),
+      policy,
       ownCopy: copies.of(call),
       isBrowserHit: isBrowserHit(given),
-      mayBeStored: [undefined, isDownload].some(
-        (kind) => count(ours, kind) < count(uncached, kind),
-      ),
+      mayBeStored:
+        mayBeOvertaken ||
+        [undefined, isDownload].some((kind) => count(ours, kind) < count(uncached, kind)),
     };
     const actual = ours.outcomes[index].map(steady);
     const against = (run) => matchOutcomes(run.outcomes[index].map(steady), actual, facts);
