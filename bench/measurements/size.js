@@ -3,7 +3,7 @@ import { mapValues } from './sampling.js';
 
 /** Each optional part: the app in bench/size that adds it to the queue, and where its source is. */
 const PARTS = {
-  simpleNetInterceptor: { app: 'interceptor', source: '/core/interceptor/interceptor.ts' },
+  simpleNetInterceptor: { app: 'interceptor', source: '/simple-net/core/interceptor/' },
   netResource: { app: 'resource', source: '/simple-net/resources/' },
   'netList and netListEnd': { app: 'list', source: '/simple-net/lists/' },
   networkImage: { app: 'images', source: '/simple-net/images/' },
@@ -13,7 +13,9 @@ const PARTS = {
 
 const weigh = (app) => weighApp(buildApp(`size/${app}`, `bench/size/${app}.ts`));
 const addedKb = (app, base) => (app.gzippedBytes - base.gzippedBytes) / 1000;
-const bytesFrom = ({ origins }, source) => origins.filter((file) => file.includes(source)).length;
+/** Prefetching uses `withSimpleNet` too, so that belongs to no one part. */
+const bytesFrom = ({ origins }, source) =>
+  origins.filter((file) => file.includes(source) && !file.endsWith('/with-simple-net.ts')).length;
 
 /** An app with the interceptor in its root, and `networkImage` and `netList` in a lazy route. */
 export async function lazySize() {
