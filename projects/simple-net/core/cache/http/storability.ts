@@ -21,7 +21,7 @@ const UNDERSTOOD = /^(20[0-5]|30[0-378]|40\d|41[0-7]|42[126]|50[0-5])$/;
 const UNSTORED_HEADERS =
   /^(connection|keep-alive|te|transfer-encoding|upgrade|set-cookie|proxy-.*)$/;
 
-/** `auto` takes a larger body for an export: IndexedDB's copy would block the page as long as reading it did. */
+/** `auto` adds nothing for a larger body: IndexedDB's copy would block the page as long as reading it did. */
 export const MAX_AUTO_BYTES = 16 * MIB;
 
 /** RFC 9111 §3. Returns nothing when the response must not be stored. */
