@@ -447,6 +447,19 @@ describe('a list that takes writes', () => {
       expect([list.items().length, list.items()[20].text]).toEqual([36, 'third']);
     });
 
+    it('keeps the order of an offset list that gains more rows than it had loaded', async () => {
+      const list = create({ optimistic: show, next: PAGINGS.offset.next });
+      await until(() => list.items().length);
+      for (const id of [0.4, 0.3, 0.2, 0.1]) {
+        rows.unshift(...rowsFrom(id, 1));
+        announce(id);
+      }
+      list.loadMore();
+      await current(list);
+      expect(list.items().length).toBeGreaterThan(7);
+      expect(list.items()).toEqual(rows.slice(0, list.items().length));
+    });
+
     it('loads again past 200 changes', async () => {
       const list = await loaded();
       for (let id = 0; id > -200; id--) announce(id);

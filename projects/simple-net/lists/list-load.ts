@@ -64,8 +64,9 @@ export class ListLoad<Item> extends Load<ListState<Item>> {
   }
 
   /**
-   * Outdates the pages that lack an accepted write, if they go by number and `shown` has lost a row.
-   * The server's later rows have then moved up, and the next page would skip one.
+   * Outdates the pages that lack an accepted write, if they go by number and the next would not fit.
+   * Once `shown` has lost a row, that page would skip one. Once it has doubled, that page would bring
+   * new rows, and put them below the old.
    */
   outdateIfShifted(shown: readonly Item[]): void {
     // The last with a `next`, since the first request may lack a page size that all later ones have.
@@ -73,7 +74,8 @@ export class ListLoad<Item> extends Load<ListState<Item>> {
     const lagging = this.fetchers.filter(({ lag }) => lag === 'optimistic');
     if (!lagging.length || !page || !isNumbered(page.next!, page.request)) return;
     const ids = new Set(shown.map((item) => this.#paging.id(item)));
-    if ([...this.#rows.positions.keys()].some((id) => !ids.has(id)))
+    const { positions } = this.#rows;
+    if (ids.size > 2 * positions.size || [...positions.keys()].some((id) => !ids.has(id)))
       this.change(() => lagging.forEach((fetcher) => fetcher.fallBehind('outdated')));
   }
 

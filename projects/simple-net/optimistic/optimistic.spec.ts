@@ -6,6 +6,7 @@ import { never, serve, type Reply, type Route } from '../spec-support/server';
 import { removeStorageAfterAll } from '../spec-support/storage';
 import { gate, record, until } from '../spec-support/waiting';
 import { Host } from '../core/base/host';
+import { PendingWrites } from './pending-writes';
 
 const FRESH = { 'cache-control': 'max-age=600' };
 const OK = { status: 204 };
@@ -98,6 +99,41 @@ describe('optimistic', () => {
     tab.queue.post(`${route.url}/other`, 'c').subscribe();
     expect(resource.value()).toBe(value);
     expect(reduce).toHaveBeenCalledTimes(1);
+  });
+
+  it('takes from an endpoint that others share only the writes that concern it', async () => {
+    const resource = await create();
+    for (const tag of ['words', 'numbers', 'words'])
+      tab.cache.announce({ method: 'POST', url: '/messages', body: tag, invalidates: [tag] });
+    expect(resource.value()).toEqual(['a', 'words (sent)', 'words (sent)']);
+  });
+
+  it('shows a write that is sent late after those that passed it, as the server has them', async () => {
+    const resource = await create((_, { body }) => [body as string]);
+    const options = { method: 'PUT', refetch: false };
+    onWrite = () => ({ status: 400 });
+    await tab.post(route.url, 'old', options);
+    await tab.tried();
+    onWrite = () => undefined;
+    await tab.post(route.url, 'new', options);
+    await until(() => tab.outbox.writes().length === 1);
+    expect(resource.value()).toEqual(['new']);
+    tab.outbox.retry();
+    await tab.drained();
+    expect([served.at(-1), resource.value(), resource.stale()]).toEqual(['old', ['old'], false]);
+  });
+
+  it('holds accepted uploads for later readers only up to 16 MiB, and any that a reader shows', async () => {
+    const upload = (meta: string, tag: string) => {
+      const body = new Blob([new ArrayBuffer(6 * 2 ** 20)]);
+      tab.cache.announce({ method: 'POST', url: '/photos', body, meta, invalidates: [tag] });
+    };
+    const resource = await create((value, { meta }) => [...value, meta as string]);
+    upload('shown', 'words');
+    for (const name of ['1', '2', '3', '4']) upload(name, 'photos');
+    const held = tab.injector.get(PendingWrites).watch();
+    expect(held.map(({ write }) => write.meta)).toEqual(['shown', '3', '4']);
+    expect(resource.value()).toEqual(['a', 'shown']);
   });
 
   it("reports a reducer that throws, and shows the server's value", async () => {

@@ -9,6 +9,7 @@ import {
   copyBody,
   invalidationAfter,
   isSuccess,
+  sizeOfBody,
   snapshotBody,
   type CallTrace,
   type CallView,
@@ -18,6 +19,9 @@ import type { PendingWrite } from './pending-write';
 
 /** Kept for readers yet to be made, such as a list that comes back with the pages it was left with. */
 const RECENT_WRITES = 32;
+const RECENT_BYTES = 16_777_216;
+/** A body this large is not left until the count of writes calls for pruning. */
+const LARGE_BYTES = 65_536;
 /** A reader shows so many accepted writes with `refetch: false`, and loads again at the next. */
 export const MAX_WITHOUT_REFETCH = 200;
 
@@ -42,7 +46,11 @@ export function isBeingCreated({ write }: Pending): boolean {
   return !!write.creates && write.state === 'sending';
 }
 
-/** The writes of every entrance and of the outbox, in the order in which they were made. */
+function isYetToLeave({ write }: Pending): boolean {
+  return write.state === 'waiting' || write.state === 'failed';
+}
+
+/** The writes of every entrance and of the outbox, in the order in which the server gets them. */
 @Injectable({ providedIn: 'root' })
 export class PendingWrites {
   /** The outbox has a write that is being sent, or is due at once. It sets this in every tab. */
@@ -54,7 +62,7 @@ export class PendingWrites {
   readonly #all = new Map<string, Pending>();
   readonly #version = signal(0);
   readonly #readers = new Set<(pending: Pending) => boolean>();
-  #accepted: Pending[] = [];
+  #accepted: { readonly pending: Pending; readonly bytes: number }[] = [];
   #pruneAt = 2 * RECENT_WRITES;
   #hasHadReaders = false;
   #announcements = 0;
@@ -68,8 +76,7 @@ export class PendingWrites {
       // Its invalidation comes next, and takes the next epoch.
       this.accept(id, this.#log.epoch + 1);
       // The server has yet to apply the app's own unfinished writes, so those come after it.
-      for (const [key, pending] of [...this.#all])
-        if (pending.write.state !== 'sent' && this.#all.delete(key)) this.#all.set(key, pending);
+      this.#moveToEnd(({ write }) => write.state !== 'sent');
     });
   }
 
@@ -125,7 +132,16 @@ export class PendingWrites {
     const write = { ...pending.write, state: 'sent', error: undefined } as const;
     const accepted = { ...pending, write, acceptedAt: epoch };
     this.put(accepted);
-    if (this.#accepted.push(accepted) >= this.#pruneAt) this.#prune();
+    const first = [...this.#all.values()].find((each) => each === accepted || isYetToLeave(each));
+    if (first !== accepted) this.#moveToEnd(isYetToLeave);
+    const bytes = sizeOfBody(write.body ?? null);
+    const count = this.#accepted.push({ pending: accepted, bytes });
+    if (count >= this.#pruneAt || bytes > LARGE_BYTES) this.#prune();
+  }
+
+  #moveToEnd(isLater: (pending: Pending) => boolean): void {
+    for (const [id, pending] of [...this.#all])
+      if (isLater(pending) && this.#all.delete(id)) this.#all.set(id, pending);
   }
 
   #addCall({ id, request, entrance }: CallView, state: PendingWrite['state']): void {
@@ -163,9 +179,12 @@ export class PendingWrites {
 
   #prune(): void {
     const readers = [...this.#readers];
-    this.#accepted = this.#accepted.filter((pending, at, { length }) => {
+    let bytesFromHere = this.#accepted.reduce((sum, { bytes }) => sum + bytes, 0);
+    this.#accepted = this.#accepted.filter(({ pending, bytes }, at, { length }) => {
       const recent = pending.refetch === false ? MAX_WITHOUT_REFETCH : RECENT_WRITES;
-      const stays = at >= length - recent || readers.some((needs) => needs(pending));
+      const isRecent = at >= length - recent && bytesFromHere <= RECENT_BYTES;
+      const stays = isRecent || readers.some((needs) => needs(pending));
+      bytesFromHere -= bytes;
       if (!stays) this.#all.delete(pending.write.id);
       return stays;
     });

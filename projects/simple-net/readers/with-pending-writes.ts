@@ -64,7 +64,8 @@ function writesFor(injector: Injector, state: Signal<LoadState<unknown>>): Signa
         const [url] = each.labels;
         if (each.user !== user || each.write.state === 'failed') return false;
         if (each.acceptedTime !== undefined) return isAfterStoredCopies(each, times());
-        return urls.has(url) || (isLacking(each) && !!urls.add(url));
+        if (urls.has(url)) return each.labels.some((label) => epochs().has(label));
+        return isLacking(each) && !!urls.add(url);
       });
     },
     { equal: (a, b) => a.length === b.length && a.every(({ write }, at) => write === b[at].write) },
