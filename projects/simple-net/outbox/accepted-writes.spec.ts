@@ -1,11 +1,14 @@
 import { effect, inject, provideEnvironmentInitializer } from '@angular/core';
+import { firstValueFrom } from 'rxjs';
 import { Host } from '../core/base/host';
+import { HttpCache } from '../core/cache/http-cache';
 import { controlClock, failure } from '../spec-support/app';
 import { OK, openTab, type Tab, type TabOptions } from '../spec-support/outbox';
 import { serve } from '../spec-support/server';
 import { removeStorageAfterAll, storedRecords } from '../spec-support/storage';
 import { until } from '../spec-support/waiting';
 import { netList, netResource, type OutboxWrite, type PendingWrite } from '../src/public-api';
+import { Replica } from './replica';
 
 const DAY = 86_400_000;
 
@@ -182,6 +185,36 @@ describe('a write that the server accepted before a reload', () => {
     expect([await isOnDisk('mine'), await isOnDisk('next')]).toEqual([false, true]);
   });
 
+  it('is not written back by a tab that was reading the record during clear()', async () => {
+    const { reader } = tab.injector.get(HttpCache).disk!;
+    const read = reader.read.bind(reader);
+    let cleared: Promise<void> | undefined;
+    spyOn(reader, 'read').and.callFake((key, client, priority) => {
+      const task = read(key, client, priority);
+      if (key.includes('accepted writes'))
+        cleared ??= Promise.resolve().then(() => tab.cache.clear());
+      return task;
+    });
+    await edit(1, 'edited', { meta: 'mine' });
+    await until(() => !!cleared);
+    await cleared;
+    expect(await isOnDisk('mine')).toBeFalse();
+  });
+
+  it('leaves the disk once 200 later ones are there', async () => {
+    const { accepted } = tab.injector.get(Replica);
+    const first = firstValueFrom(accepted);
+    await edit(1, 'edited', { meta: 'the first' });
+    const write = await first;
+    controlClock().advance(1);
+    const acceptAnother = (id: number) =>
+      accepted.next({ ...write, view: { ...write.view, id: `${id}`, meta: 'later' } });
+    for (let id = 1; id < 200; id++) acceptAnother(id);
+    expect(await isOnDisk('the first')).toBeTrue();
+    acceptAnother(200);
+    expect(await isOnDisk('the first')).toBeFalse();
+  });
+
   it('leaves the disk after a week', async () => {
     await edit(1, 'mine');
     await save();
@@ -195,6 +228,19 @@ describe('a write that the server accepted before a reload', () => {
     await edit(1, new URLSearchParams({ text: 'mine' }), { meta: 'mine' });
     await edit(1, 'mine'.repeat(3000));
     await edit(1, 'mine', { invalidates: [] });
+    expect(await isOnDisk('mine')).toBeFalse();
+  });
+
+  it('is not stored where the copy that lacks it is only in memory', async () => {
+    const rules = [
+      { match: url, cache: { mode: 'auto' } },
+      { match: RegExp(`${url}$`), cache: { persist: false } },
+    ] as const;
+    await tab.cache.clear();
+    tab.close();
+    tab = await open({ config: { rules } });
+    await watch();
+    await edit(1, 'mine');
     expect(await isOnDisk('mine')).toBeFalse();
   });
 

@@ -1,9 +1,13 @@
 import {
+  HttpClient,
   HttpContext,
   HttpContextToken,
   httpResource,
   type HttpInterceptorFn,
 } from '@angular/common/http';
+import { provideLocationMocks } from '@angular/common/testing';
+import { inject } from '@angular/core';
+import { Router, provideRouter } from '@angular/router';
 import { firstValueFrom, lastValueFrom, map, tap } from 'rxjs';
 import { measureBody } from '../core/request/body-copy';
 import { BACKENDS, controlClock, startApp } from '../spec-support/app';
@@ -78,6 +82,22 @@ describe('a prefetch', () => {
       });
     }
   }
+
+  it("answers a route's resolver", async () => {
+    const { url, requests } = serveCounter();
+    const resolve = { post: () => inject(HttpClient).get(url) };
+    const providers = [
+      provideRouter([{ path: 'post', resolve, children: [] }]),
+      provideLocationMocks(),
+    ];
+    const app = await startSignedIn(AUTO, { providers });
+    await showLinks(app, [url]).prefetch();
+    const router = app.injector.get(Router);
+    await router.navigateByUrl('/post');
+    expect([router.routerState.snapshot.root.firstChild!.data['post'], requests.length]).toEqual([
+      1, 1,
+    ]);
+  });
 
   describe('under auto', () => {
     let app: SignedInApp;
