@@ -124,12 +124,24 @@ describe('the auto mode', () => {
     expect(await values(app, route.url, as('second'))).toEqual(['second']);
   });
 
-  it('does not store a private response for nobody', async () => {
+  it('does not store a private response for nobody, and warns that a scope would help', async () => {
+    const warn = spyOn(console, 'warn');
     app.user.set(null);
     const route = serveCounter(control('private'));
     await app.get(route.url);
     route.instead = DOWN;
     expect(await statusOf(app.get(route.url))).toBe(0);
+    expect(warn).toHaveBeenCalledOnceWith(jasmine.stringContaining("scope: () => 'everyone'"));
+  });
+
+  it('confirms a fresh response once after a write, unless the rule leaves it out', async () => {
+    const [inside, outside] = [0, 1].map(() => serveResource(1, control('max-age=600')));
+    const match = RegExp(`/relay/(?!${outside.url.split('/relay/')[1]})`);
+    app = await startSignedIn(null, { config: { rules: [{ match, ...AUTO }] } });
+    for (const { url } of [inside, outside]) await app.get(url);
+    await app.put(serveResource(1).url);
+    for (const { url } of [inside, outside, inside]) await app.get(url);
+    expect([inside.statuses, outside.statuses]).toEqual([[200, 304], [200]]);
   });
 
   it('does not store the errors that GraphQL reports with a 200', async () => {
@@ -186,12 +198,12 @@ describe('clearOnSignOut', () => {
   removeStorageAfterAll();
 
   async function afterReading(clearOnSignOut: boolean, first: string | null = 'A') {
-    const app = await startSignedIn(AUTO, { config: { cache: { clearOnSignOut } } });
-    app.user.set(first);
+    const user = signal(first);
+    const app = await startSignedIn(AUTO, { config: { scope: user, cache: { clearOnSignOut } } });
     await app.get(serveCounter().url);
     await app.saved();
     const count = async () => (await app.saved(), await storedRecords(app.name)).length;
-    return { ...app, count };
+    return { ...app, user, count };
   }
 
   for (const next of [null, 'B']) {

@@ -222,7 +222,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
   onOutcome(outcome: Outcome): void {
     const latest = this.#latest;
     const answer = answerOf(outcome);
-    this.#users.catchUp();
+    this.#users.catchUp(undefined, answer?.status === 401 ? [...this.members] : []);
     const confirmed = latest?.validated;
     const refreshed = confirmed && answer?.status === 304 ? refresh(confirmed, answer) : undefined;
     // The 304 is about another response, or an interceptor has swallowed or replaced it.

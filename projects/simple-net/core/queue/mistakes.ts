@@ -2,7 +2,7 @@
 import { CONFIG_OPTIONS, type SimpleNetConfig } from '../base/settings';
 import { wantsCopy, type CacheQuery } from '../cache/cache-query';
 import { directivesOf } from '../cache/http/cache-control';
-import { saysNoStore } from '../cache/http/storability';
+import { saysNoStore, saysPersonal } from '../cache/http/storability';
 import type { Answer } from '../request/answer';
 import type { NetRequest, RequestRule } from '../request/net-request';
 import { TEXT, findUnknown } from '../request/option-rules';
@@ -68,19 +68,27 @@ export function warnOfLateRules(late: readonly RequestRule[], config: SimpleNetC
 }
 
 /** For a response that has not been stored. */
-export function warnOfNoStore(
-  answer: Answer,
+export function warnOfUnstored(
+  { status, headers }: Answer,
   queries: readonly CacheQuery[],
   config: SimpleNetConfig,
 ): void {
-  const isLost = (query: CacheQuery): boolean => wantsCopy(query) && !query.options.ignoreNoStore;
-  if (answer.status !== 200 || !saysNoStore(directivesOf(answer.headers)) || !queries.some(isLost))
-    return;
-  warnOnce(
-    config,
-    'a response says no-store, so it is not stored although its cache options ask for that. ' +
-      'If the server says so to everything, add ignoreNoStore: true to them.',
-  );
+  const query = queries.find(wantsCopy);
+  if (status !== 200 || !query) return;
+  const directives = directivesOf(headers);
+  if (saysNoStore(directives) && !query.options.ignoreNoStore) {
+    warnOnce(
+      config,
+      'a response says no-store, so it is not stored although its cache options ask for that. ' +
+        'If the server says so to everything, add ignoreNoStore: true to them.',
+    );
+  } else if (!query.isScoped && saysPersonal(headers, directives, query.headers)) {
+    warnOnce(
+      config,
+      'a response says that it is for one user, by private or Vary, and scope names nobody, so it ' +
+        "is not stored. If nobody ever signs in, write scope: () => 'everyone'.",
+    );
+  }
 }
 
 function warnOfNoScope(config: SimpleNetConfig): void {

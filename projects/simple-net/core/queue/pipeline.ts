@@ -21,7 +21,7 @@ import type { CallHandle, Entrance, Receiver } from './entrance';
 import { Flight, sharingKeyOf, type FlightOwner, type FlightResult } from './flight';
 import { Hydration } from './hydration';
 import { LateRules } from './late-rules';
-import { warnOfMistakes, warnOfNoStore } from './mistakes';
+import { warnOfMistakes, warnOfUnstored } from './mistakes';
 import { Users } from './users';
 import { Writes } from './writes/writes';
 
@@ -241,17 +241,18 @@ export class Pipeline implements CallOwner, FlightOwner {
 
   #store({ calls, outcome, epoch }: FlightResult): Entry | undefined {
     const answer = answerOf(outcome);
-    const queries = calls.flatMap(({ query, entrance }) =>
-      query && answer?.redirected && entrance.cachesRedirects
+    const queries = calls.flatMap((call) => {
+      const query = answer && this.#users.queryToStore(call, answer);
+      return query && answer.redirected && call.entrance.cachesRedirects
         ? { ...query, asksToStore: true }
-        : (query ?? []),
-    );
+        : (query ?? []);
+    });
     const isUnreadable =
       isFailure(outcome) && (outcome.kind === 'parse' || outcome.kind === 'too-large');
     if (!answer || isUnreadable || !queries.length || epoch === undefined) return undefined;
     const previous = calls.find((call) => call.found)?.found?.entry;
     const entry = this.#cache.store(answer, queries, previous, epoch);
-    if (ngDevMode && !entry) warnOfNoStore(answer, queries, this.#config);
+    if (ngDevMode && !entry) warnOfUnstored(answer, queries, this.#config);
     return entry;
   }
 

@@ -4,14 +4,18 @@ import { writeNote } from '../base/local-notes';
 import { PAGE } from '../base/page';
 import { Scope } from '../base/scope';
 import { CONFIG } from '../base/settings';
+import type { CacheQuery } from '../cache/cache-query';
 import { HttpCache } from '../cache/http-cache';
 import { EVERYTHING } from '../cache/invalidation/invalidation';
+import type { Answer } from '../request/answer';
 import type { PreparedRequest } from '../request/prepared-request';
 import type { Call } from './calls/call';
 import { CallRegistry } from './calls/call-registry';
 
 /** A note for later page loads, which cannot see the config before its first use. */
 export const CLEARS_ON_SIGN_OUT = 'simple-net:clears-on-sign-out';
+/** An app often forgets its user before the server has removed their cookie. That may take so long. */
+const SIGN_OUT_MS = 30_000;
 
 /**
  * What a change of user does to the calls under way and to the cache. `scope` need not be a signal, so nothing announces
@@ -24,6 +28,7 @@ export class Users {
   readonly #cache = inject(HttpCache);
   readonly #clearsOnSignOut = inject(CONFIG).cache?.clearOnSignOut;
   #user: string | null = null;
+  #signedOutAt = -Infinity;
 
   constructor() {
     const page = inject(PAGE);
@@ -49,17 +54,34 @@ export class Users {
     return isForEveryone(request) ? null : this.#user;
   }
 
-  /** A former user's reads end with no value. Reads made before anyone signed in start again. */
-  catchUp(user = this.#scope.current): void {
+  /**
+   * A former user's reads end with no value. Reads made before anyone signed in start again.
+   *
+   * A response may itself change the user, by a cookie. So, as with plain HttpClient, a read of its that
+   * has left for nobody is not repeated, and those that a 401 has just `refused` get that.
+   */
+  catchUp(user = this.#scope.current, refused: readonly Call[] = []): void {
     if (user === this.#user) return;
     const isSignOut = this.#user !== null;
     this.#user = user;
+    if (isSignOut) this.#signedOutAt = Date.now();
     if (isSignOut && this.#clearsOnSignOut) this.#cache.invalidate(EVERYTHING);
     for (const call of [...this.#calls.all]) {
       if (!call.request.isRead || call.user === this.ownerOf(call.request)) continue;
+      const keepsAnswer =
+        call.user === null ? call.attempts : user === null && refused.includes(call);
+      if (keepsAnswer && call.entrance.transport?.name === 'interceptor') continue;
       if (call.user !== null) call.cancel();
       else if (!call.isAnswered) call.restart();
     }
+  }
+
+  /** The query by which a call's answer is stored. One made for nobody may have carried a user's cookie. */
+  queryToStore({ request, user, query }: Call, answer: Answer): CacheQuery | undefined {
+    if (!query || user !== null || isForEveryone(request)) return query;
+    if (this.#user !== null) return undefined;
+    const followsSignOut = answer.requestTime < this.#signedOutAt + SIGN_OUT_MS;
+    return followsSignOut ? { ...query, followsSignOut } : query;
   }
 
   /** One user's write must not go out with the next user's credentials. */

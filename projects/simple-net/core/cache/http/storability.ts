@@ -28,7 +28,7 @@ export const MAX_AUTO_BYTES = 16 * MIB;
 export function keepingOf(
   answer: Pick<Answer, 'status' | 'headers' | 'redirected' | 'form' | 'bytes'>,
   { directives, lifetimeMs }: Freshness,
-  query: Pick<CacheQuery, 'options' | 'asksToStore' | 'isScoped' | 'headers' | 'hasOwnTtl'>,
+  query: Omit<CacheQuery, 'key' | 'labels' | 'directives' | 'headersDigest'>,
 ): Keeping | undefined {
   const { status, headers } = answer;
   const vary = listOf(headers['vary']);
@@ -41,11 +41,9 @@ export function keepingOf(
   if (directives.has('must-understand') && !UNDERSTOOD.test(`${status}`)) return undefined;
   const isNoStore = saysNoStore(directives) && !query.options.ignoreNoStore;
 
-  // A cookie, or a token that an interceptor adds, tells users apart where this cache cannot see it.
-  const variesUnseen = vary.some(
-    (name) => /^(cookie|authorization)$/.test(name) && !query.headers[name],
-  );
-  const isPersonal = directives.has('private') || variesUnseen;
+  // What the options keep beyond its lifetime would be shown to the next person, with no word from the server.
+  const mayBeFormerUsers = query.followsSignOut && isWanted && !lifetimeMs;
+  const isPersonal = mayBeFormerUsers || saysPersonal(headers, directives, query.headers);
   if (isNoStore || vary.includes('*') || (isPersonal && !query.isScoped))
     return hasTtl ? 'ttl-only' : undefined;
 
@@ -58,6 +56,14 @@ export function keepingOf(
   if (!isAskedFor && (!isCacheable || !isUseful || answer.redirected)) return undefined;
 
   return answer.form === 'instances' ? 'memory' : 'disk';
+}
+
+/** A cookie, or a token that an interceptor adds, tells users apart where this cache cannot see it. */
+export function saysPersonal(headers: HeaderMap, directives: Directives, sent: HeaderMap): boolean {
+  return (
+    directives.has('private') ||
+    listOf(headers['vary']).some((name) => /^(cookie|authorization)$/.test(name) && !sent[name])
+  );
 }
 
 /** §5.2.2.3: beside `must-understand`, it stands only for caches that do not know that directive. */

@@ -48,7 +48,7 @@ export function whyNotStored(answer: Answer, query: CacheQuery): Reason {
   if (keepingOf(answer, freshness, query)) {
     if (reportsErrors(answer.body)) return because('The body reports errors, as GraphQL does.');
     return because(
-      'An invalidation or a newer response overtook it, or it came with the server-rendered page.',
+      'An invalidation, a change of user or a newer response overtook it, or it came with the server-rendered page.',
     );
   }
 
