@@ -1,5 +1,14 @@
 import { HttpEventType, HttpResponse, type HttpEvent } from '@angular/common/http';
-import { Observable, Subscription, type Subscriber } from 'rxjs';
+import {
+  Observable,
+  Subject,
+  Subscription,
+  concatMap,
+  firstValueFrom,
+  from,
+  of,
+  type Subscriber,
+} from 'rxjs';
 import {
   copyBody,
   toHttpHeaders,
@@ -32,6 +41,7 @@ export class Prefetch {
   readonly work = new Subscription();
   readonly #owner: PrefetchOwner;
   readonly #holders = new Set<object>();
+  readonly #arrival = new Subject<Answer>();
   #call: CallHandle | undefined;
   #isHurried = false;
   #hasLeft = false;
@@ -41,6 +51,7 @@ export class Prefetch {
 
   constructor(owner: PrefetchOwner) {
     this.#owner = owner;
+    this.work.add(() => this.#arrival.complete());
   }
 
   /** Set once it has arrived. */
@@ -73,6 +84,8 @@ export class Prefetch {
     const arrive = (answer: Answer): void => {
       if (!isStillFor()) return this.#fail('user');
       this.#answer = answer;
+      this.#arrival.next(answer);
+      this.#arrival.complete();
       if (this.#taker) this.#taker.onAnswer(answer);
       else if (!this.#hasEnded) this.#owner.onAnswer(this);
     };
@@ -119,6 +132,16 @@ export class Prefetch {
       this.#taker = { subscriber, onAnswer };
       this.#call!.setPriority(reader.priority);
     });
+  }
+
+  /**
+   * An ending for an interceptor that cannot be left, as behind a promise or `shareReplay`: the answer,
+   * which this does not take, or else `asCall`. The promise gives all others time to leave.
+   */
+  follow(asCall: Events): Events {
+    return from(firstValueFrom(this.#arrival, { defaultValue: undefined })).pipe(
+      concatMap((answer) => (answer ? of(toResponse(answer)) : asCall)),
+    );
   }
 
   /** Does nothing once it has been taken. */

@@ -3,12 +3,23 @@ import {
   HttpContext,
   HttpContextToken,
   httpResource,
+  type HttpEvent,
   type HttpInterceptorFn,
 } from '@angular/common/http';
 import { provideLocationMocks } from '@angular/common/testing';
 import { inject } from '@angular/core';
 import { Router, provideRouter } from '@angular/router';
-import { firstValueFrom, lastValueFrom, map, tap } from 'rxjs';
+import {
+  defer,
+  finalize,
+  firstValueFrom,
+  from,
+  lastValueFrom,
+  map,
+  shareReplay,
+  tap,
+  type Observable,
+} from 'rxjs';
 import { measureBody } from '../core/request/body-copy';
 import { BACKENDS, controlClock, startApp } from '../spec-support/app';
 import {
@@ -25,6 +36,8 @@ import { never, serve, type Reply } from '../spec-support/server';
 import { removeStorageAfterAll } from '../spec-support/storage';
 import { gate, record, until } from '../spec-support/waiting';
 import { netList, netResource } from '../src/public-api';
+
+type Events = Observable<HttpEvent<unknown>>;
 
 const valueOf = async (app: SignedInApp, read: () => unknown) => {
   await until(() => (app.ref.tick(), read() !== undefined));
@@ -97,6 +110,47 @@ describe('a prefetch', () => {
     expect([router.routerState.snapshot.root.firstChild!.data['post'], requests.length]).toEqual([
       1, 1,
     ]);
+  });
+
+  describe('behind an interceptor that cannot be left', () => {
+    /** Gives all reads of a URL one observable, which `wrap` makes. */
+    function sharing(wrap: (events: Events, forget: () => void) => Events): HttpInterceptorFn {
+      const known = new Map<string, Events>();
+      return (request, next) => {
+        const { url } = request;
+        if (!known.has(url))
+          known.set(
+            url,
+            wrap(next(request), () => known.delete(url)),
+          );
+        return known.get(url)!;
+      };
+    }
+    const awaiting: HttpInterceptorFn = (request, next) => from(lastValueFrom(next(request)));
+
+    for (const [name, create] of Object.entries<() => HttpInterceptorFn>({
+      merges: () => sharing((events, forget) => events.pipe(finalize(forget), shareReplay(1))),
+      caches: () => sharing((events) => events.pipe(shareReplay(1))),
+      'caches with refCount': () =>
+        sharing((events) => events.pipe(shareReplay({ bufferSize: 1, refCount: true }))),
+      awaits: () => awaiting,
+    })) {
+      for (const fails of [false, true]) {
+        it(`and ${name} leaves no call open and its reader answered, if it ${fails ? 'fails' : 'succeeds'}`, async () => {
+          let open = 0;
+          const spinner: HttpInterceptorFn = (request, next) =>
+            defer(() => (open++, next(request).pipe(finalize(() => open--))));
+          const app = await startSignedIn(AUTO, { interceptors: [create(), spinner] });
+          const { url, requests } = serve((_, count) =>
+            fails && count === 1 ? { status: 500 } : { json: 'post' },
+          );
+          await showLinks(app, [url]).prefetch();
+          await until(() => !open);
+          expect(await app.get(url)).toBe('post');
+          if (!fails) expect(requests.length).toBe(1);
+        });
+      }
+    }
   });
 
   describe('under auto', () => {

@@ -75,7 +75,7 @@ export class Prefetches implements PrefetchOwner {
     this.#open.set(prefetch, listing);
     prefetch.work.add(
       this.#sending
-        .prepare(request, injector)
+        .prepare(prefetch, request, injector)
         .pipe(take(1), defaultIfEmpty(undefined))
         .subscribe((outgoing) => this.#start(prefetch, listing, request, outgoing)),
     );

@@ -16,6 +16,7 @@ import {
   type PreparedRequest,
   type Transport,
 } from 'simple-net/core';
+import type { Prefetch } from './prefetch';
 
 /** A prefetch as it enters the pipeline. */
 export interface Outgoing {
@@ -30,11 +31,15 @@ export class Sending {
   readonly #scope = inject(Scope);
 
   /** Emits at most once, and should then be left: to the app's interceptors, it is a cancelled call. */
-  prepare(request: PreparedRequest, injector: EnvironmentInjector): Observable<Outgoing> {
+  prepare(
+    prefetch: Prefetch,
+    request: PreparedRequest,
+    injector: EnvironmentInjector,
+  ): Observable<Outgoing> {
     if (runInInjectionContext(injector, endsWithExit)) {
       return this.#isFreshForQueue(request).pipe(
         switchMap((isFresh) =>
-          isFresh ? [] : throughInterceptors(request, injector.get(HttpClient)),
+          isFresh ? [] : throughInterceptors(prefetch, request, injector.get(HttpClient)),
         ),
       );
     }
@@ -71,6 +76,7 @@ export class Sending {
 }
 
 function throughInterceptors(
+  prefetch: Prefetch,
   { method, options, params, httpHeaders, body, responseType, isRead, ownCache }: PreparedRequest,
   http: HttpClient,
 ): Observable<Outgoing> {
@@ -78,7 +84,12 @@ function throughInterceptors(
     const { url, withCredentials, credentials, tags, scoped } = options;
     const query = isRead && method === 'POST' ? true : undefined;
     const context = withSimpleNet({ cache: ownCache, tags, scoped, query }, options.context);
-    context.set(HAND_OVER, (request, transport) => subscriber.next({ request, transport }));
+    context.set(HAND_OVER, (request, transport, asCall) => {
+      // An interceptor that shares or caches calls has subscribed again, perhaps for the real reader.
+      if (subscriber.closed) return asCall;
+      subscriber.next({ request, transport });
+      return prefetch.follow(asCall);
+    });
     const init = { params, body, responseType, context, withCredentials, credentials };
     // An interceptor may answer or refuse it by itself.
     const end = (): void => subscriber.complete();

@@ -7,7 +7,7 @@ import {
   type HttpRequest,
 } from '@angular/common/http';
 import { InjectionToken, inject } from '@angular/core';
-import { EMPTY, NEVER, Observable, defer } from 'rxjs';
+import { EMPTY, Observable, defer } from 'rxjs';
 import type { HttpStack } from '../network/http-stack';
 import { endsWithExit } from '../network/wire/last-interceptor';
 import { ATTEMPT, kindOf, type Exit } from '../network/wire/wire';
@@ -65,13 +65,13 @@ function letOut(request: HttpRequest<unknown>, exit: Exit): Events {
   });
 }
 
-/** For a prefetch. The interceptors before this one have done their part, and hear nothing more of it. */
+/** For a prefetch. The interceptors before this one have done their part. */
 function handOver(request: HttpRequest<unknown>, exit: Exit): Events {
-  const stack = stackTo(exit);
-  return defer(() => {
-    request.context.get(HAND_OVER)!(toNetRequest(request, exit), { name: 'interceptor', stack });
-    return NEVER;
-  });
+  const transport = { name: 'interceptor', stack: stackTo(exit) } as const;
+  const asCall = takeIn(request, exit);
+  return defer(() =>
+    request.context.get(HAND_OVER)!(toNetRequest(request, exit), transport, asCall),
+  );
 }
 
 /** Sends attempts down the rest of the chain. */

@@ -8,9 +8,12 @@ import type { Entrance, Transport } from './entrance';
 
 type Events = Observable<HttpEvent<unknown>>;
 
-/** On a prefetch's own `HttpClient` call. The last interceptor hands the request over, and sends nothing. */
+/**
+ * On a prefetch's own `HttpClient` call. The last interceptor hands the request over, and passes on what
+ * this returns. `asCall` would make an ordinary call of it.
+ */
 export const HAND_OVER = /* @__PURE__ */ new HttpContextToken<
-  ((request: NetRequest, transport: Transport) => void) | null
+  ((request: NetRequest, transport: Transport, asCall: Events) => Events) | null
 >(() => null);
 
 /** On an attempt that a prefetch may answer. The last interceptor asks it before sending. */
