@@ -42,7 +42,7 @@ export type Phase = 'due' | 'loading' | 'done' | 'failed' | 'cancelled';
 /**
  * What has happened on the server since a fetcher last asked, from the least to the worst.
  * - `optimistic`: writes that the reader shows by itself.
- * - `in-doubt`: an attempt at a write got no answer.
+ * - `in-doubt`: it has to wait before it asks again, as when an attempt at a write got no answer.
  * - `outdated`: it has to ask again.
  */
 const LAGS = ['none', 'optimistic', 'in-doubt', 'outdated'] as const;
@@ -70,6 +70,8 @@ export class Fetcher {
   #lag: Lag = 'none';
   #round = 0;
   #hasAskedServer = false;
+  /** When a call last ended without a current response, unless a later one has brought that. */
+  #failedAt: number | undefined;
   /** Counts results and runs of `parse`, so that a slow `parse` cannot replace a later result. */
   #version = 0;
 
@@ -97,6 +99,12 @@ export class Fetcher {
 
   get hasGivenUp(): boolean {
     return this.#phase === 'failed' || this.#phase === 'cancelled';
+  }
+
+  /** `Infinity` if its last call succeeded. Otherwise 0 for as long as it tries again. */
+  get msSinceFailure(): number {
+    if (this.#failedAt === undefined) return Infinity;
+    return this.#phase === 'loading' ? 0 : Date.now() - this.#failedAt;
   }
 
   get latest(): ParsedResponse | undefined {
@@ -267,6 +275,8 @@ export class Fetcher {
   #enter(phase: Phase, error?: NetError): void {
     this.#phase = phase;
     this.#error = error;
+    if (this.hasGivenUp || phase === 'done')
+      this.#failedAt = this.hasGivenUp || this.#isStale ? Date.now() : undefined;
     this.#owner.onChange();
   }
 

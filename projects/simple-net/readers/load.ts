@@ -83,6 +83,10 @@ export abstract class Load<State extends LoadState<unknown>> implements FetcherO
     return this.fetchers[0]?.call?.request;
   }
 
+  get msSinceFailure(): number {
+    return Math.min(...this.fetchers.map(({ msSinceFailure }) => msSinceFailure));
+  }
+
   get isEveryones(): boolean {
     return this.firstRequest?.options.scoped === false;
   }

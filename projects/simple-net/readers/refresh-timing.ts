@@ -1,6 +1,7 @@
 import { untracked, type Injector } from '@angular/core';
-import { Connectivity, Scope, type Invalidation } from 'simple-net/core';
+import { Clock, Connectivity, Scope, type Invalidation } from 'simple-net/core';
 import { PendingWrites, isBeingCreated, type Pending } from 'simple-net/optimistic';
+import { FailureLoop } from './failure-loop';
 import type { Lag } from './fetcher';
 import type { Load, LoadState } from './load';
 
@@ -11,6 +12,7 @@ export class RefreshTiming {
   readonly #writes: PendingWrites;
   readonly #scope: Scope;
   readonly #connectivity: Connectivity;
+  readonly #loop: FailureLoop;
   readonly #isOptimistic: boolean;
   /** The ids of the writes that may be behind an attempt with no answer. `''` is one not known here. */
   readonly #inDoubt = new Set<string>();
@@ -19,11 +21,15 @@ export class RefreshTiming {
     this.#writes = injector.get(PendingWrites);
     this.#scope = injector.get(Scope);
     this.#connectivity = injector.get(Connectivity);
+    this.#loop = new FailureLoop(injector.get(Clock));
     this.#isOptimistic = isOptimistic;
   }
 
   /** What an invalidation that selects `load` makes of its responses. */
-  lagAfter({ cause, labels }: Invalidation, load: AnyLoad): Lag {
+  lagAfter({ cause, labels, outdates }: Invalidation, load: AnyLoad): Lag {
+    if (!cause && !outdates) return 'outdated';
+    this.#loop.noteWrite(load);
+    if (untracked(() => this.#loop.holds(load))) return this.#doubt(load, []);
     if (!cause) return 'outdated';
     const { epoch } = load;
     // An announced write counts as accepted just before its invalidation.
@@ -35,6 +41,10 @@ export class RefreshTiming {
       const sent = suspects.filter(({ write }) => write.state !== 'waiting');
       return sent.some((pending) => this.#isShown(pending, load)) ? 'optimistic' : 'outdated';
     }
+    return this.#doubt(load, suspects);
+  }
+
+  #doubt(load: AnyLoad, suspects: readonly Pending[]): Lag {
     if (!untracked(load.isInDoubt)) this.#inDoubt.clear();
     for (const id of suspects.length ? suspects.map(({ write }) => write.id) : [''])
       this.#inDoubt.add(id);
@@ -42,12 +52,13 @@ export class RefreshTiming {
   }
 
   /**
-   * What has become of the doubt about `load`. Nothing while those writes are still being tried or
-   * the server is silent. In a reactive context, it follows that.
+   * What has become of the doubt about `load`. Nothing while those writes are still being tried, the
+   * server is silent or its failures keep causing writes. In a reactive context, it follows that.
    */
   lagAfterDoubt(load: AnyLoad): Lag | undefined {
     const writes = [...this.#inDoubt].map((id) => this.#writes.find(id));
-    if (!this.#connectivity.online() || writes.some(isUnfinished)) return undefined;
+    if (!this.#connectivity.online() || writes.some(isUnfinished) || this.#loop.holds(load))
+      return undefined;
     const areShown = writes.every(
       (pending) => pending?.write.state === 'sent' && this.#isShown(pending, load),
     );
