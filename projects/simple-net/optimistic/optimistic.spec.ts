@@ -129,10 +129,11 @@ describe('optimistic', () => {
       tab.cache.announce({ method: 'POST', url: '/photos', body, meta, invalidates: [tag] });
     };
     const resource = await create((value, { meta }) => [...value, meta as string]);
+    tab.cache.announce({ method: 'PUT', url: '/likes', meta: 'small' });
     upload('shown', 'words');
     for (const name of ['1', '2', '3', '4']) upload(name, 'photos');
     const held = tab.injector.get(PendingWrites).watch();
-    expect(held.map(({ write }) => write.meta)).toEqual(['shown', '3', '4']);
+    expect(held.map(({ write }) => write.meta)).toEqual(['small', 'shown', '3', '4']);
     expect(resource.value()).toEqual(['a', 'shown']);
   });
 

@@ -20,7 +20,7 @@ import type { PendingWrite } from './pending-write';
 /** Kept for readers yet to be made, such as a list that comes back with the pages it was left with. */
 const RECENT_WRITES = 32;
 const RECENT_BYTES = 16_777_216;
-/** A body this large is not left until the count of writes calls for pruning. */
+/** Only a larger body goes for lack of room, and that at once. */
 const LARGE_BYTES = 65_536;
 /** A reader shows so many accepted writes with `refetch: false`, and loads again at the next. */
 export const MAX_WITHOUT_REFETCH = 200;
@@ -179,15 +179,16 @@ export class PendingWrites {
 
   #prune(): void {
     const readers = [...this.#readers];
-    let bytesFromHere = this.#accepted.reduce((sum, { bytes }) => sum + bytes, 0);
-    this.#accepted = this.#accepted.filter(({ pending, bytes }, at, { length }) => {
+    let roomBytes = RECENT_BYTES;
+    const newestFirst = this.#accepted.reverse().filter(({ pending, bytes }, later) => {
       const recent = pending.refetch === false ? MAX_WITHOUT_REFETCH : RECENT_WRITES;
-      const isRecent = at >= length - recent && bytesFromHere <= RECENT_BYTES;
+      const isRecent = later < recent && bytes <= Math.max(roomBytes, LARGE_BYTES);
       const stays = isRecent || readers.some((needs) => needs(pending));
-      bytesFromHere -= bytes;
+      if (isRecent) roomBytes -= bytes;
       if (!stays) this.#all.delete(pending.write.id);
       return stays;
     });
+    this.#accepted = newestFirst.reverse();
     this.#pruneAt = 2 * this.#accepted.length;
   }
 
