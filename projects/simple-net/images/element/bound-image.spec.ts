@@ -37,6 +37,37 @@ describe('a picture on screen', () => {
     expect(other.requests.length).toBe(1);
   });
 
+  it('stays, with no request, when the page returns from the back/forward cache', async () => {
+    const body = await pictureFile();
+    const { url, requests } = serve((_, count) => (count > 1 ? { status: 403 } : { body }));
+    const { images, reaches } = showList(app, [{ url }]);
+    await reaches('loaded');
+    for (const type of ['pagehide', 'pageshow'])
+      dispatchEvent(new PageTransitionEvent(type, { persisted: true }));
+    await severalFrames();
+    await app.ref.whenStable();
+    expect([stateOf(images[0]), requests.length]).toEqual(['loaded', 1]);
+  });
+
+  for (const [cache, state] of [
+    [undefined, 'loaded'],
+    [{ staleIfError: 0 }, 'error'],
+  ] as const) {
+    it(`is ${state} once it is stale and gets no answer, with cache: ${JSON.stringify(cache)}`, async () => {
+      const body = await pictureFile();
+      const { url } = serve((_, count) => (count > 1 ? { fault: 'reset' } : { body }));
+      const rows = [{ url, options: { cache } }];
+      const { images, render, reaches } = showList(app, rows);
+      await reaches('loaded');
+      render([]);
+      controlClock().advance(6 * 60_000);
+      render(rows);
+      await until(() => app.events.some(({ type }) => type === 'failed'));
+      await (state === 'error' ? reaches(state) : severalFrames());
+      expect(stateOf(images[0])).toBe(state);
+    });
+  }
+
   it('stays until its replacement has come, after an invalidation of its tag', async () => {
     const body = await pictureFile();
     const { url, requests } = serve((_, count) =>

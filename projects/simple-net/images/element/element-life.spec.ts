@@ -15,10 +15,10 @@ const EVICTED: LifeEvent = {
   hasDefaultImage: true,
 };
 const moved = (proximity): LifeEvent => ({ type: 'moved', proximity });
-const failed = (kind: NetErrorKind, showsOtherSize = false): LifeEvent => ({
+const failed = (kind: NetErrorKind, showsStandIn = false): LifeEvent => ({
   type: 'failed',
   error: errorOf(kind),
-  showsOtherSize,
+  showsStandIn,
 });
 const LOADS = [BOUND, moved('visible'), TURN];
 const SHOWS = [...LOADS, GOT];

@@ -60,8 +60,8 @@ export type LifeEvent =
   /** The whole picture can be shown while its scaled copy is made. */
   | { type: 'got-original'; picture: Picture }
   | { type: 'got-picture'; picture: Picture; isHit: boolean }
-  /** `showsOtherSize`: what it displays is the same picture, made for another box. */
-  | { type: 'failed'; error: NetError; showsOtherSize: boolean }
+  /** `showsStandIn`: it displays the same picture, made for another box, or stale and with no answer. */
+  | { type: 'failed'; error: NetError; showsStandIn: boolean }
   /** `cancelAll` or an interceptor ended its load. */
   | { type: 'cancelled' }
   | { type: 'adopted'; hasLoaded: boolean }
@@ -116,10 +116,9 @@ export function advance(life: Life, event: LifeEvent): Life {
       const { error } = event;
       const mayPass = isPassing(error);
       const isShown = display.kind === 'error' && isSame(display.error, error);
-      // A copy of another size is better than the error image. So is one that is only too small,
+      // A stand-in is better than the error image. So is a picture that is only too small,
       // whatever the error: a signed URL may have expired, and a plain `<img>` would not have asked.
-      const keepsDisplay =
-        isShown || (mayPass && event.showsOtherSize) || display === life.outgrown;
+      const keepsDisplay = isShown || (mayPass && event.showsStandIn) || display === life.outgrown;
       const next: Life = keepsDisplay ? life : { ...life, display: { kind: 'error', error } };
       return mayPass ? backOff(next) : { ...next, task: { phase: 'parked' } };
     }

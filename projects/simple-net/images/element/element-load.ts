@@ -1,5 +1,5 @@
 import { inject } from '@angular/core';
-import { NetError, Scope, type Priority } from 'simple-net/core';
+import { NetError, Scope, isUnanswered, type Priority } from 'simple-net/core';
 import { copyNameOf, type TargetSize } from '../decoding/target-size';
 import type { ImageClient, ImageJob, ImageResult } from '../loading/image-job';
 import { ImagePipeline } from '../loading/image-pipeline';
@@ -86,7 +86,11 @@ export class ElementLoad implements ImageClient {
     if (!this.#isCancelled) this.#viewport.finish(this.#owner, wasDownloaded);
     if (picture) this.#inNextFrame({ type: 'got-picture', picture, isHit }, picture);
     else if (result instanceof NetError)
-      this.#inNextFrame({ type: 'failed', error: result, showsOtherSize: this.#showsOtherSize() });
+      this.#inNextFrame({
+        type: 'failed',
+        error: result,
+        showsStandIn: this.#showsStandIn(result),
+      });
     else this.#inNextFrame({ type: 'cancelled' });
   }
 
@@ -111,10 +115,14 @@ export class ElementLoad implements ImageClient {
     if (picture) this.#pictures.release(picture, this);
   }
 
-  #showsOtherSize(): boolean {
+  #showsStandIn(error: NetError): boolean {
     const shown = this.#owner.picture;
     const request = this.#sized;
     if (!shown || request instanceof NetError || shown.key !== request.key) return false;
+    const { cache } = request.options;
+    // An invalidation takes a picture off that list.
+    const isOnlyStale = this.#pictures.all(shown.key).includes(shown);
+    if (isOnlyStale && isUnanswered(error) && !(cache && cache.staleIfError === 0)) return true;
     const isOtherCopy = !!shown.copyName && shown.copyName !== copyNameOf(this.#target);
     return isOtherCopy || shown.askedWidth !== request.askedWidth;
   }

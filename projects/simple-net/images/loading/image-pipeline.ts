@@ -48,9 +48,12 @@ export class ImagePipeline {
     const host = this.#host;
     if (!host.isBrowser) return;
 
-    inject(PipelineView).invalidations.subscribe((invalidation) =>
-      this.#invalidate((labels) => selects(invalidation, labels), isEverything(invalidation)),
-    );
+    inject(PipelineView).invalidations.subscribe((invalidation) => {
+      // The page is back from the back/forward cache. What is on screen stays, as a plain `<img>` does.
+      if (invalidation.soft && invalidation.prefixes.includes(''))
+        this.#pictures.forget(() => true);
+      else this.#invalidate((labels) => selects(invalidation, labels), isEverything(invalidation));
+    });
     const scope = inject(Scope);
     let user = scope.current;
     effect(() => {
