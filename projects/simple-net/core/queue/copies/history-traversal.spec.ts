@@ -80,6 +80,12 @@ describe('Back under auto', () => {
       await until(() => write.requests.length);
       await goBack();
     },
+    'a write that has yet to leave': async () => {
+      await goBack();
+      app.queue.stop();
+      record(app.http.put(serve(never).url, {}));
+      setTimeout(() => app.queue.start());
+    },
     'a reload': async () => {
       controlClock().advance(5);
       app = await app.reload();

@@ -1,13 +1,14 @@
 import { Injectable, inject } from '@angular/core';
 import { Subject } from 'rxjs';
 import { HttpCache } from '../../cache/http-cache';
-import { selects, type Invalidation } from '../../cache/invalidation/invalidation';
+import { selects } from '../../cache/invalidation/invalidation';
 import { OtherTabs } from '../../cache/invalidation/other-tabs';
 import { Host } from '../../base/host';
 import { PAGE } from '../../base/page';
 import { CONFIG } from '../../base/settings';
 import type { Answer } from '../../request/answer';
 import type { PreparedRequest } from '../../request/prepared-request';
+import { CallRegistry } from '../calls/call-registry';
 import { invalidationAfter } from './write-invalidation';
 import { WriteOrder } from './write-order';
 
@@ -23,10 +24,8 @@ export class Writes {
   readonly #cache = inject(HttpCache);
   readonly #otherTabs = inject(OtherTabs);
   readonly #rules = inject(CONFIG).rules;
-  readonly #onTheWire = new Set<{
-    readonly request: PreparedRequest;
-    readonly touches: Invalidation;
-  }>();
+  readonly #calls = inject(CallRegistry);
+  readonly #onTheWire = new Set<{ readonly request: PreparedRequest }>();
   #endedCount = 0;
 
   constructor() {
@@ -41,16 +40,19 @@ export class Writes {
     return this.#endedCount;
   }
 
-  /** Whether a write that is on its way will outdate any of these. */
+  /** Whether a write that has been made, and has yet to end, will outdate any of these. */
   isUnderWay(labels: readonly string[]): boolean {
-    return [...this.#onTheWire].some(({ touches }) => selects(touches, labels));
+    return [...this.#calls.all].some(({ request }) => {
+      const touches = invalidationAfter(request, undefined, this.#rules);
+      return touches && selects(touches, labels);
+    });
   }
 
   /** For each attempt, as it leaves. Nothing for a request that changes nothing. */
   begin(request: PreparedRequest): EndWrite | undefined {
     const ifUnanswered = invalidationAfter(request, undefined, this.#rules);
     if (!ifUnanswered) return undefined;
-    const attempt = { request, touches: ifUnanswered };
+    const attempt = { request };
     const withdraw = this.#otherTabs.announceWrite(ifUnanswered);
     this.#onTheWire.add(attempt);
     return (answer) => {
