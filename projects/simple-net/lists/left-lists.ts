@@ -76,7 +76,7 @@ export class LeftLists {
 
   #mayKeep({ request, answer, entry }: LeftPage, user: string | null): boolean {
     const { query } = this.#cache.lookupFor(request, user);
-    if (!query) return false;
+    if (!query || answer.isPersonal) return false;
     if (this.#knowsUsers) return !!entry || !directivesOf(answer.headers).has('no-store');
     // With no `scope`, the next person to sign in looks like the last. So a page comes back only if
     // the cache, too, may show it without asking the server.

@@ -19,8 +19,6 @@ export interface CacheQuery {
   /** The options go beyond the response's headers, so its `Vary` cannot be relied on either. */
   readonly asksToStore: boolean;
   readonly isScoped: boolean;
-  /** It was made for nobody so soon after a sign-out that the former user's cookie may have gone with it. */
-  readonly followsSignOut?: boolean;
   /** Only a call's own `ttl` keeps a response that must not be stored; a rule's does not. */
   readonly hasOwnTtl: boolean;
 }

@@ -242,6 +242,8 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
     this.#exchange.close();
     latest?.endWrite?.(answer);
     latest?.cachePlan.onEnd?.(outcome, latest.head);
+    if (answer && answer === outcome && this.#origin && calls.length)
+      outcome = this.#users.markIfPersonal(answer, calls[0]);
     this.#owner.onResult({
       calls,
       outcome: refreshed ?? outcome,

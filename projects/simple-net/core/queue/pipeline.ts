@@ -241,12 +241,11 @@ export class Pipeline implements CallOwner, FlightOwner {
 
   #store({ calls, outcome, epoch }: FlightResult): Entry | undefined {
     const answer = answerOf(outcome);
-    const queries = calls.flatMap((call) => {
-      const query = answer && this.#users.queryToStore(call, answer);
-      return query && answer.redirected && call.entrance.cachesRedirects
+    const queries = calls.flatMap(({ query, entrance }) =>
+      query && answer?.redirected && entrance.cachesRedirects
         ? { ...query, asksToStore: true }
-        : (query ?? []);
-    });
+        : (query ?? []),
+    );
     const isUnreadable =
       isFailure(outcome) && (outcome.kind === 'parse' || outcome.kind === 'too-large');
     if (!answer || isUnreadable || !queries.length || epoch === undefined) return undefined;

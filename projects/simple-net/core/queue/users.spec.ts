@@ -1,12 +1,15 @@
 import type { HttpInterceptorFn } from '@angular/common/http';
+import { createEnvironmentInjector, type Injector } from '@angular/core';
 import { lastValueFrom, tap, toArray } from 'rxjs';
 import { BACKENDS, controlClock } from '../../spec-support/app';
 import { AUTO, DOWN, serveResource, startSignedIn } from '../../spec-support/auto';
 import { HOUR, SECOND, control, serveCounter } from '../../spec-support/caching';
+import { showList, stateOf } from '../../spec-support/image-list';
+import { pictureFile } from '../../spec-support/pictures';
 import { serve } from '../../spec-support/server';
 import { removeStorageAfterAll, storedRecords } from '../../spec-support/storage';
 import { until } from '../../spec-support/waiting';
-import { netResource } from '../../src/public-api';
+import { netList } from '../../src/public-api';
 
 const cookieFor = (user: string | null) => `userId=${user}; Path=/${user ? '' : '; Max-Age=0'}`;
 const scope = () => /userId=(\w+)/.exec(document.cookie)?.[1] ?? null;
@@ -48,15 +51,37 @@ for (const backend of BACKENDS) {
 describe('a sign-out that the server has yet to carry out', () => {
   removeStorageAfterAll();
 
-  it('leaves the next person nothing of what a reader loads again with the former cookie', async () => {
-    let app = await startSignedIn();
-    const route = serveResource("A's notes");
-    const shown = netResource(() => route.url, { injector: app.injector });
-    await until(shown.hasValue);
+  for (const [name, headers] of Object.entries<Record<string, string>>({
+    'an ETag': {},
+    'a guessed lifetime': { 'last-modified': new Date(0).toUTCString() },
+  })) {
+    it(`leaves the next person nothing of a list with ${name} that loads again meanwhile`, async () => {
+      const app = await startSignedIn();
+      const route = serveResource(["A's note"], headers);
+      const open = (injector: Injector) =>
+        netList<string>(() => route.url, { injector, id: (note) => note });
+      const view = createEnvironmentInjector([], app.injector);
+      const list = open(view);
+      await until(() => list.items().length);
+      app.user.set(null);
+      await until(() => route.statuses.length > 1 && !list.isLoading());
+      view.destroy();
+      await app.saved();
+      expect([open(app.injector).items(), await storedRecords(app.name)]).toEqual([[], []]);
+    });
+  }
+
+  it('leaves them no picture either', async () => {
+    const app = await startSignedIn();
+    const headers = { ...control('max-age=0'), etag: '"A"' };
+    const { url, requests } = serve({ body: await pictureFile(), headers });
+    const view = showList(app, [{ url }]);
+    await view.reaches('loaded');
     app.user.set(null);
-    await until(() => route.statuses.length > 1 && !shown.isLoading());
-    app = await app.reload();
+    await until(() => requests.length > 1 && view.loaded.length > 1);
+    await app.saved();
     expect(await storedRecords(app.name)).toEqual([]);
+    expect(stateOf(showList(app, [{ url }]).images[0])).toBe('loading');
   });
 
   for (const [name, rule] of Object.entries({ auto: AUTO, 'a ttl': { cache: { ttl: HOUR } } })) {

@@ -4,8 +4,8 @@ import { writeNote } from '../base/local-notes';
 import { PAGE } from '../base/page';
 import { Scope } from '../base/scope';
 import { CONFIG } from '../base/settings';
-import type { CacheQuery } from '../cache/cache-query';
 import { HttpCache } from '../cache/http-cache';
+import { freshnessOf } from '../cache/http/freshness';
 import { EVERYTHING } from '../cache/invalidation/invalidation';
 import type { Answer } from '../request/answer';
 import type { PreparedRequest } from '../request/prepared-request';
@@ -57,8 +57,8 @@ export class Users {
   /**
    * A former user's reads end with no value. Reads made before anyone signed in start again.
    *
-   * A response may itself change the user, by a cookie. So, as with plain HttpClient, a read of its that
-   * has left for nobody is not repeated, and those that a 401 has just `refused` get that.
+   * A response may itself change the user, by a cookie. So an `HttpClient` read that has left for nobody is
+   * not repeated, and those that a 401 has just `refused` get that 401, as they would without the library.
    */
   catchUp(user = this.#scope.current, refused: readonly Call[] = []): void {
     if (user === this.#user) return;
@@ -76,12 +76,12 @@ export class Users {
     }
   }
 
-  /** The query by which a call's answer is stored. One made for nobody may have carried a user's cookie. */
-  queryToStore({ request, user, query }: Call, answer: Answer): CacheQuery | undefined {
-    if (!query || user !== null || isForEveryone(request)) return query;
-    if (this.#user !== null) return undefined;
+  /** Marks the answer to a call for nobody, if a user's cookie may have gone with that call. */
+  markIfPersonal(answer: Answer, { request, user }: Call): Answer {
+    if (user !== null || isForEveryone(request)) return answer;
     const followsSignOut = answer.requestTime < this.#signedOutAt + SIGN_OUT_MS;
-    return followsSignOut ? { ...query, followsSignOut } : query;
+    const isPersonal = this.#user !== null || (followsSignOut && !isForAnyCache(answer));
+    return isPersonal ? { ...answer, isPersonal } : answer;
   }
 
   /** One user's write must not go out with the next user's credentials. */
@@ -103,4 +103,10 @@ export class Users {
 
 function isForEveryone({ isRead, options }: PreparedRequest): boolean {
   return isRead && options.scoped === false;
+}
+
+/** The server lets even a shared cache give it to the next person. */
+function isForAnyCache(answer: Answer): boolean {
+  const { directives, lifetimeMs, isGuess } = freshnessOf(answer);
+  return directives.has('public') || (lifetimeMs > 0 && !isGuess);
 }

@@ -20,6 +20,10 @@ export interface Answer {
   /** When the request was sent and when the response came, in ms since the epoch. */
   readonly requestTime: number;
   readonly responseTime: number;
+  /** How long its body took to come, once a 304 has replaced those times. */
+  readonly downloadMs?: number;
+  /** It was asked for as nobody, but may be a user's. It is kept only as a `private` one is. */
+  readonly isPersonal?: boolean;
 }
 
 /** Why a request failed. It is shared, so each caller gets a `NetError` made from it. */

@@ -26,9 +26,9 @@ export const MAX_AUTO_BYTES = 16 * MIB;
 
 /** RFC 9111 §3. Returns nothing when the response must not be stored. */
 export function keepingOf(
-  answer: Pick<Answer, 'status' | 'headers' | 'redirected' | 'form' | 'bytes'>,
+  answer: Pick<Answer, 'status' | 'headers' | 'redirected' | 'form' | 'bytes' | 'isPersonal'>,
   { directives, lifetimeMs }: Freshness,
-  query: Omit<CacheQuery, 'key' | 'labels' | 'directives' | 'headersDigest'>,
+  query: Pick<CacheQuery, 'options' | 'asksToStore' | 'isScoped' | 'headers' | 'hasOwnTtl'>,
 ): Keeping | undefined {
   const { status, headers } = answer;
   const vary = listOf(headers['vary']);
@@ -41,9 +41,7 @@ export function keepingOf(
   if (directives.has('must-understand') && !UNDERSTOOD.test(`${status}`)) return undefined;
   const isNoStore = saysNoStore(directives) && !query.options.ignoreNoStore;
 
-  // What the options keep beyond its lifetime would be shown to the next person, with no word from the server.
-  const mayBeFormerUsers = query.followsSignOut && isWanted && !lifetimeMs;
-  const isPersonal = mayBeFormerUsers || saysPersonal(headers, directives, query.headers);
+  const isPersonal = answer.isPersonal || saysPersonal(headers, directives, query.headers);
   if (isNoStore || vary.includes('*') || (isPersonal && !query.isScoped))
     return hasTtl ? 'ttl-only' : undefined;
 

@@ -27,7 +27,10 @@ describe('refresh (RFC 9111 §3.2 and §4.3.4)', () => {
     const stored = { status: 200, body: 1, requestTime: 1, responseTime: 2 };
     const update = { status: 304, body: null, requestTime: 3, responseTime: 4 };
     expect(refresh(answer({ a: '1', b: '1' }, stored), answer({ b: '2', c: '2' }, update))).toEqual(
-      answer({ a: '1', b: '2', c: '2' }, { ...stored, requestTime: 3, responseTime: 4 }),
+      answer(
+        { a: '1', b: '2', c: '2' },
+        { ...stored, requestTime: 3, responseTime: 4, downloadMs: 1 },
+      ),
     );
   });
 

@@ -38,5 +38,11 @@ export function refresh(stored: Answer, notModified: Answer): Answer | undefined
   );
   const kept = filterHeaders(stored.headers, (name) => name !== 'age' && name !== 'date');
   const { requestTime, responseTime } = notModified;
-  return { ...stored, headers: { ...kept, ...updates }, requestTime, responseTime };
+  const downloadMs = downloadMsOf(stored);
+  return { ...stored, headers: { ...kept, ...updates }, requestTime, responseTime, downloadMs };
+}
+
+/** How long the server took to give the whole response. */
+export function downloadMsOf({ downloadMs, requestTime, responseTime }: Answer): number {
+  return downloadMs ?? responseTime - requestTime;
 }

@@ -99,6 +99,25 @@ describe('auto on a dead link', () => {
     expect(reader.values).toEqual([1]);
   });
 
+  it('still does so after a quick 304 and a reload', async () => {
+    const time = controlClock();
+    route = serveResource(1);
+    const reply = gate<Reply>();
+    route.instead = reply.opened;
+    const slow = await readInSilence();
+    time.advance(7 * SECOND);
+    reply.open({ json: 1, headers: { etag: `"${btoa('1')}"` } });
+    await slow.settled;
+    route.instead = undefined;
+    await app.get(route.url);
+    expect(route.statuses).toEqual([304]);
+    app = await app.reload();
+    route.instead = never();
+    const reader = await readInSilence();
+    app.clock.advance(20 * SECOND);
+    expect(reader.values).toEqual([]);
+  });
+
   it('counts from the last byte from that origin', async () => {
     route.instead = never();
     const reader = await readInSilence();
@@ -196,6 +215,24 @@ describe('auto on a dead link', () => {
     route.instead = undefined;
     expect([await sentAfter(30 * SECOND), app.queue.online()]).toEqual([1, true]);
     expect(await sentAfter(60 * SECOND)).toBe(0);
+  });
+
+  it('finds out by the last read that the link is back, after a failure with no copy', async () => {
+    const lost = serve(DOWN);
+    await failure(app.queue.post(lost.url, {}));
+    expect(app.queue.online()).toBeFalse();
+    const sent = lost.requests.length;
+    app.clock.advance(2 * SECOND);
+    await until(app.queue.online);
+    expect([route.statuses, lost.requests.length]).toEqual([[200, 304], sent]);
+  });
+
+  it("does not try the former user's last read after the next one's failure", async () => {
+    app.user.set('B');
+    await failure(app.queue.post(serve(DOWN).url, {}));
+    app.clock.advance(2 * SECOND);
+    await until(() => !app.queue.stats().running && !app.queue.stats().waiting);
+    expect(route.statuses).toEqual([200]);
   });
 
   it("does not try a former user's read again", async () => {

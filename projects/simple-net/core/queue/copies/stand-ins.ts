@@ -4,6 +4,7 @@ import { Host } from '../../base/host';
 import { Scope } from '../../base/scope';
 import { HttpCache } from '../../cache/http-cache';
 import { isAutoCopy, mayStandIn } from '../../cache/http/freshness';
+import { downloadMsOf } from '../../cache/http/validation';
 import { Connectivity } from '../../network/connectivity';
 import { isUnanswered, type Failure } from '../../request/answer';
 import type { NetRequest } from '../../request/net-request';
@@ -34,6 +35,8 @@ export class StandIns {
   readonly #refresh: Refresh;
   /** Keeps one silent exchange open, since its server may only be slow. */
   #listening: Call | undefined;
+  /** The latest read under `auto`, to be tried again after a failure for which no copy stands in. */
+  #lastRead: Call | undefined;
   #probe: Call | undefined;
   #withdrawProbe: (() => void) | undefined;
 
@@ -45,8 +48,11 @@ export class StandIns {
   /** Ends a call with its stored copy, if that may stand in for the failure. */
   tryFor(call: Call, failure: Failure): boolean {
     const entry = this.#cache.survivorOf(call.found, call.labels);
-    if (!entry || isPoll(call) || !mayStandIn(entry, call.query!, failure, Date.now()))
+    if (!entry || isPoll(call) || !mayStandIn(entry, call.query!, failure, Date.now())) {
+      const last = this.#lastRead;
+      if (isUnanswered(failure) && last?.user === this.#scope.current) this.#offerProbe(last);
       return false;
+    }
     this.#cache.use(entry, call.query!);
     if (isUnanswered(failure) && isAppsOwn(call.entrance)) this.#offerProbe(call);
     if (failure === SILENCE && (this.#listening?.isOver ?? true))
@@ -70,12 +76,12 @@ export class StandIns {
   /** For a call that now waits for the server: a dead link may look alive, and fail nothing. */
   watchForSilence(call: Call): void {
     const { found, query, request } = call;
+    if (query?.options.mode === 'auto' && !call.entrance.isBackground) this.#lastRead = call;
     if (!found || !isAutoCopy(found.entry, query!) || query!.options.staleIfError === 0) return;
     // Nobody waits for the one, and the other is meant to wait.
     if (call.entrance.isBackground || isPoll(call)) return;
     const connectivity = this.#connectivity;
-    const { requestTime, responseTime } = found.entry.answer;
-    const patienceMs = Math.max(PATIENCE_MS, 3 * (responseTime - requestTime));
+    const patienceMs = Math.max(PATIENCE_MS, 3 * downloadMsOf(found.entry.answer));
     let silentMs = 0;
     let cancel: () => void;
     const step = (): void => {

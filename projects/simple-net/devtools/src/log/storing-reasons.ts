@@ -48,7 +48,7 @@ export function whyNotStored(answer: Answer, query: CacheQuery): Reason {
   if (keepingOf(answer, freshness, query)) {
     if (reportsErrors(answer.body)) return because('The body reports errors, as GraphQL does.');
     return because(
-      'An invalidation, a change of user or a newer response overtook it, or it came with the server-rendered page.',
+      'An invalidation or a newer response overtook it, or it came with the server-rendered page.',
     );
   }
 
@@ -58,6 +58,8 @@ export function whyNotStored(answer: Answer, query: CacheQuery): Reason {
     const hint = isWanted ? ' If the server says so to everything, set cache.ignoreNoStore.' : '';
     return because(`The response says Cache-Control: no-store.${hint}`);
   }
+  if (answer.isPersonal)
+    return because('The user has just changed, so it may be theirs, and scope named nobody.');
   if (headers['vary']?.includes('*')) return because('The response says Vary: *.');
   const isPersonal =
     freshness.directives.has('private') || /cookie|authorization/i.test(headers['vary'] ?? '');
