@@ -1,5 +1,5 @@
 import { HttpClient, type HttpInterceptorFn } from '@angular/common/http';
-import { inject } from '@angular/core';
+import { effect, inject } from '@angular/core';
 import { catchError, concatMap, tap } from 'rxjs';
 import { controlClock } from '../spec-support/app';
 import { AUTO, startSignedIn, type SignedInApp } from '../spec-support/auto';
@@ -72,6 +72,30 @@ describe('a reader that fails', () => {
     netResource(() => `${api.url}/one`, { injector });
     netList<number>(() => `${api.url}/all`, { injector, id: (row) => row });
     expect(await settled()).toBeLessThan(10);
+  });
+
+  it('loads again at once after a write to its own URL, also in a pause', async () => {
+    app = await startSignedIn(AUTO, {
+      interceptors: [INTERCEPTORS['an error report'](writes.url)],
+    });
+    const resource = netResource(() => api.url, { injector: app.injector });
+    await settled();
+    reply = { json: 1 };
+    await app.put(api.url);
+    await until(() => resource.value() === 1);
+    expect(resource.stale()).toBeFalse();
+  });
+
+  it('is told in development of a write that each of its loads causes', async () => {
+    const warn = spyOn(console, 'warn');
+    app = await startSignedIn();
+    const views = serve((_, count) => ({ json: count }));
+    const { injector } = app;
+    const { value } = netResource(() => views.url, { injector });
+    const count = effect(() => value() && app.http.post(writes.url, {}).subscribe(), { injector });
+    await until(() => warn.calls.any());
+    count.destroy();
+    expect(warn).toHaveBeenCalledOnceWith(jasmine.stringMatching(`${writes.url}.*invalidates`));
   });
 
   it("loads again at once after each of the user's own writes", async () => {

@@ -1,4 +1,4 @@
-import { signal, untracked } from '@angular/core';
+import { signal } from '@angular/core';
 import type { Clock } from 'simple-net/core';
 import type { Load, LoadState } from './load';
 
@@ -16,26 +16,29 @@ const MAX_DELAY_MS = 30_000;
  */
 export class FailureLoop {
   readonly #clock: Clock;
-  readonly #isPausing = signal(false);
+  readonly #isTiming = signal(false);
   #turns = 0;
 
   constructor(clock: Clock) {
     this.#clock = clock;
   }
 
-  /** For each write that invalidates `load`. It may begin a pause. */
-  noteWrite(load: AnyLoad): void {
-    if (untracked(() => this.holds(load))) return;
+  /** Whether `load` has to wait before it follows a write to the URL with that label. */
+  holdsBack(load: AnyLoad, urlLabel: string): boolean {
+    // That one may be the cure. A GraphQL URL takes every write.
+    if (load.firstRequest?.method === 'GET' && load.labels.has(urlLabel)) return false;
+    if (this.isPausing(load)) return true;
     this.#turns = load.msSinceFailure < CAUSED_WITHIN_MS ? this.#turns + 1 : 0;
-    if (this.#turns <= FREE_TURNS) return;
+    if (this.#turns <= FREE_TURNS) return false;
     const delayMs = Math.min(FIRST_DELAY_MS * 2 ** (this.#turns - FREE_TURNS - 1), MAX_DELAY_MS);
-    untracked(() => this.#isPausing.set(true));
-    this.#clock.later(delayMs, () => this.#isPausing.set(false));
+    this.#isTiming.set(true);
+    this.#clock.later(delayMs, () => this.#isTiming.set(false));
+    return true;
   }
 
-  /** Whether `load` must not be refreshed for a write yet. In a reactive context, it follows that. */
-  holds(load: AnyLoad): boolean {
+  /** A success ends the pause early. In a reactive context, it follows that. */
+  isPausing(load: AnyLoad): boolean {
     load.state();
-    return this.#isPausing() && load.msSinceFailure < Infinity;
+    return this.#isTiming() && load.msSinceFailure < Infinity;
   }
 }

@@ -9,6 +9,7 @@ import {
   type Signal,
 } from '@angular/core';
 import {
+  CONFIG,
   Connectivity,
   HttpCache,
   NetError,
@@ -26,6 +27,7 @@ import { offerProbe } from './probe';
 import { RefreshTiming } from './refresh-timing';
 import { requestKey } from './request-key';
 import { Visibility } from './visibility';
+import { warnOfWriteLoop } from './write-loop-warning';
 
 /** The members that `NetResource` and `NetList` share. */
 export interface LiveSignals {
@@ -75,7 +77,7 @@ export function followRequest<T, L extends Load<LoadState<T>>>(
   options: LiveOptions & { optimistic?: unknown },
   createLoad: (request: NetRequest, key: string) => L,
 ): Following<T, L> {
-  const scope = injector.get(Scope);
+  const [scope, config] = [injector.get(Scope), injector.get(CONFIG)];
   const timing = new RefreshTiming(injector, !!options.optimistic);
   const wanted = computed(source);
   const user = computed(scope.watch);
@@ -175,7 +177,11 @@ export function followRequest<T, L extends Load<LoadState<T>>>(
   const subscription = injector.get(HttpCache).invalidations.subscribe((invalidation) => {
     const current = running?.load;
     if (isEverything(invalidation) || current?.belongsTo(scope.current) === false) restart();
-    else current?.invalidate(invalidation, () => timing.lagAfter(invalidation, current));
+    else
+      current?.invalidate(invalidation, () => {
+        if (ngDevMode) untracked(() => warnOfWriteLoop(current, invalidation, config));
+        return timing.lagAfter(invalidation, current);
+      });
   });
   const refreshOrDefer = (reason: Reason): void => {
     const current = currentLoad();

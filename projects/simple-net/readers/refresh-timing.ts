@@ -28,8 +28,7 @@ export class RefreshTiming {
   /** What an invalidation that selects `load` makes of its responses. */
   lagAfter({ cause, labels, outdates }: Invalidation, load: AnyLoad): Lag {
     if (!cause && !outdates) return 'outdated';
-    this.#loop.noteWrite(load);
-    if (untracked(() => this.#loop.holds(load))) return this.#doubt(load, []);
+    if (untracked(() => this.#loop.holdsBack(load, labels[0]))) return this.#doubt(load, []);
     if (!cause) return 'outdated';
     const { epoch } = load;
     // An announced write counts as accepted just before its invalidation.
@@ -57,7 +56,7 @@ export class RefreshTiming {
    */
   lagAfterDoubt(load: AnyLoad): Lag | undefined {
     const writes = [...this.#inDoubt].map((id) => this.#writes.find(id));
-    if (!this.#connectivity.online() || writes.some(isUnfinished) || this.#loop.holds(load))
+    if (!this.#connectivity.online() || writes.some(isUnfinished) || this.#loop.isPausing(load))
       return undefined;
     const areShown = writes.every(
       (pending) => pending?.write.state === 'sent' && this.#isShown(pending, load),
