@@ -227,6 +227,14 @@ describe('auto on a dead link', () => {
     expect([route.statuses, lost.requests.length]).toEqual([[200, 304], sent]);
   });
 
+  it('tries no read again after another origin has failed', async () => {
+    await failure(app.queue.post(serve(DOWN, { crossOrigin: 'cors' }).url, 'a beacon'));
+    expect(app.queue.online()).toBeFalse();
+    app.clock.advance(2 * SECOND);
+    await until(() => !app.queue.stats().running && !app.queue.stats().waiting);
+    expect(route.statuses).toEqual([200]);
+  });
+
   it("does not try the former user's last read after the next one's failure", async () => {
     app.user.set('B');
     await failure(app.queue.post(serve(DOWN).url, {}));

@@ -35,7 +35,7 @@ export class StandIns {
   readonly #refresh: Refresh;
   /** Keeps one silent exchange open, since its server may only be slow. */
   #listening: Call | undefined;
-  /** The latest read under `auto`, to be tried again after a failure for which no copy stands in. */
+  /** The latest read that `auto` has stored, to be tried again after a failure for which no copy stands in. */
   #lastRead: Call | undefined;
   #probe: Call | undefined;
   #withdrawProbe: (() => void) | undefined;
@@ -50,7 +50,8 @@ export class StandIns {
     const entry = this.#cache.survivorOf(call.found, call.labels);
     if (!entry || isPoll(call) || !mayStandIn(entry, call.query!, failure, Date.now())) {
       const last = this.#lastRead;
-      if (isUnanswered(failure) && last?.user === this.#scope.current) this.#offerProbe(last);
+      const isDown = last && this.#connectivity.isDown(last.request.origin);
+      if (isDown && last.user === this.#scope.current) this.#offerProbe(last);
       return false;
     }
     this.#cache.use(entry, call.query!);
@@ -62,6 +63,13 @@ export class StandIns {
       call.standIn({ answer: entry.answer, entry, source, stale: true }, failure),
     );
     return true;
+  }
+
+  /** For a call whose answer has been stored. */
+  noteStored(call: Call): void {
+    const { mode, staleIfError } = call.query?.options ?? {};
+    if (mode === 'auto' && staleIfError !== 0 && call.request.options.scoped !== false)
+      this.#lastRead = call;
   }
 
   /** Where the link is known to be down, a stored copy need not wait for the retries. */
@@ -76,7 +84,6 @@ export class StandIns {
   /** For a call that now waits for the server: a dead link may look alive, and fail nothing. */
   watchForSilence(call: Call): void {
     const { found, query, request } = call;
-    if (query?.options.mode === 'auto' && !call.entrance.isBackground) this.#lastRead = call;
     if (!found || !isAutoCopy(found.entry, query!) || query!.options.staleIfError === 0) return;
     // Nobody waits for the one, and the other is meant to wait.
     if (call.entrance.isBackground || isPoll(call)) return;
