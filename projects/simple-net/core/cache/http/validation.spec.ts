@@ -48,9 +48,10 @@ describe('refresh (RFC 9111 §3.2 and §4.3.4)', () => {
   });
 
   it('accepts only a 304 about the same response', () => {
-    const accepts = (etag?: string, redirected = false) =>
-      !!refresh(answer({ etag: '"a"' }), answer({ etag }, { redirected }));
+    const accepts = (etag?: string, redirected = false, url = '/elsewhere') =>
+      !!refresh(answer({ etag: '"a"' }, { url: '/a' }), answer({ etag }, { redirected, url }));
     expect([accepts('"a"'), accepts('W/"a"'), accepts()]).toEqual([true, true, true]);
     expect([accepts('"b"'), accepts('"a"', true)]).toEqual([false, false]);
+    expect(accepts('"a"', true, '/a')).toBeTrue();
   });
 });

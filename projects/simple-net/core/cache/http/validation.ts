@@ -29,7 +29,9 @@ export function refresh(stored: Answer, notModified: Answer): Answer | undefined
   const [old, current] = [stored, notModified].map(({ headers }) =>
     headers['etag']?.replace(/^W\//, ''),
   );
-  if (notModified.redirected || (old && current && old !== current)) return undefined;
+  // Without a view of the wire, a parameter that an interceptor has added looks like a redirect.
+  const isElsewhere = notModified.redirected && notModified.url !== stored.url;
+  if (isElsewhere || (old && current && old !== current)) return undefined;
 
   // The stored body is already decoded, so what describes its bytes stays as it is.
   const updates = filterHeaders(
