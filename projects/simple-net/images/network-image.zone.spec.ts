@@ -1,6 +1,9 @@
+import type { HttpInterceptorFn } from '@angular/common/http';
 import { Component, NgZone, provideZoneChangeDetection } from '@angular/core';
+import { tap } from 'rxjs';
+import { simpleNetInterceptor } from '../src/public-api';
 import { startApp } from '../spec-support/app';
-import { mount, severalFrames, stateOf } from '../spec-support/image-list';
+import { mount, severalFrames, showList, stateOf } from '../spec-support/image-list';
 import { servePicture } from '../spec-support/pictures';
 import { serve } from '../spec-support/server';
 import { until } from '../spec-support/waiting';
@@ -29,6 +32,16 @@ describe('networkImage with zone.js', () => {
     await until(() => [...images].map(stateOf).join() === 'loaded,error');
     await severalFrames();
     expect([checks, zone.hasPendingMacrotasks]).toEqual([0, false]);
+  });
+
+  it('gives the interceptors a 401 in the zone, for a token refresh that other calls wait for', async () => {
+    const zones: boolean[] = [];
+    const watch: HttpInterceptorFn = (request, next) =>
+      next(request).pipe(tap({ error: () => zones.push(NgZone.isInAngularZone()) }));
+    const interceptors = [watch, simpleNetInterceptor];
+    const app = await startApp({ interceptors, providers: [provideZoneChangeDetection()] });
+    await showList(app, [{ url: serve({ status: 401 }).url }]).reaches('error');
+    expect(zones).toEqual([true]);
   });
 
   it('runs an output handler in the zone, and updates the view', async () => {

@@ -1,6 +1,6 @@
 import { HttpClient } from '@angular/common/http';
 import { inject, runInInjectionContext, type EnvironmentInjector } from '@angular/core';
-import { Observable, of, switchMap } from 'rxjs';
+import { EMPTY, Observable, Subscription, defer, of, switchMap } from 'rxjs';
 import {
   CONFIG,
   HAND_OVER,
@@ -30,7 +30,7 @@ export class Sending {
   readonly #cache = inject(HttpCache);
   readonly #scope = inject(Scope);
 
-  /** Emits at most once, and should then be left: to the app's interceptors, it is a cancelled call. */
+  /** Emits at most once. To the app's interceptors, it is a cancelled call. */
   prepare(
     prefetch: Prefetch,
     request: PreparedRequest,
@@ -39,7 +39,7 @@ export class Sending {
     if (runInInjectionContext(injector, endsWithExit)) {
       return this.#isFreshForQueue(request).pipe(
         switchMap((isFresh) =>
-          isFresh ? [] : throughInterceptors(prefetch, request, injector.get(HttpClient)),
+          isFresh ? [] : this.#throughInterceptors(prefetch, request, injector.get(HttpClient)),
         ),
       );
     }
@@ -51,6 +51,40 @@ export class Sending {
       );
     }
     return of({ request: { ...request.options } });
+  }
+
+  /**
+   * The interceptors are left at the hand-over and no sooner, even if the prefetch is dropped: one of them
+   * may be renewing the token for all the app's requests.
+   */
+  #throughInterceptors(
+    prefetch: Prefetch,
+    { method, options, params, httpHeaders, body, responseType, isRead, ownCache }: PreparedRequest,
+    http: HttpClient,
+  ): Observable<Outgoing> {
+    const user = this.#scope.current;
+    return new Observable((subscriber) => {
+      const { url, withCredentials, credentials, tags, scoped } = options;
+      const query = isRead && method === 'POST' ? true : undefined;
+      const context = withSimpleNet({ cache: ownCache, tags, scoped, query }, options.context);
+      const chain = new Subscription();
+      context.set(HAND_OVER, (request, transport, asCall) => {
+        // An interceptor that shares or caches calls has subscribed again, perhaps for the real reader.
+        if (chain.closed) return asCall;
+        chain.unsubscribe();
+        subscriber.next({ request, transport });
+        return prefetch.follow(defer(() => (user === this.#scope.current ? asCall : EMPTY)));
+      });
+      const init = { params, body, responseType, context, withCredentials, credentials };
+      // An interceptor may answer or refuse it by itself.
+      const end = (): void => subscriber.complete();
+      const call = http.request(method, url, {
+        ...init,
+        headers: httpHeaders,
+        transferCache: false,
+      });
+      chain.add(call.subscribe({ error: end, complete: end }));
+    });
   }
 
   /** The queue's entries stand apart from HttpClient's, which the prefetch's own call will search. */
@@ -73,28 +107,4 @@ export class Sending {
       return () => read.leave(client);
     });
   }
-}
-
-function throughInterceptors(
-  prefetch: Prefetch,
-  { method, options, params, httpHeaders, body, responseType, isRead, ownCache }: PreparedRequest,
-  http: HttpClient,
-): Observable<Outgoing> {
-  return new Observable((subscriber) => {
-    const { url, withCredentials, credentials, tags, scoped } = options;
-    const query = isRead && method === 'POST' ? true : undefined;
-    const context = withSimpleNet({ cache: ownCache, tags, scoped, query }, options.context);
-    context.set(HAND_OVER, (request, transport, asCall) => {
-      // An interceptor that shares or caches calls has subscribed again, perhaps for the real reader.
-      if (subscriber.closed) return asCall;
-      subscriber.next({ request, transport });
-      return prefetch.follow(asCall);
-    });
-    const init = { params, body, responseType, context, withCredentials, credentials };
-    // An interceptor may answer or refuse it by itself.
-    const end = (): void => subscriber.complete();
-    return http
-      .request(method, url, { ...init, headers: httpHeaders, transferCache: false })
-      .subscribe({ error: end, complete: end });
-  });
 }

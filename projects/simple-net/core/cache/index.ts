@@ -17,7 +17,13 @@ export {
   type Freshness,
   type Stored,
 } from './http/freshness';
-export { MAX_AUTO_BYTES, keepingOf, reportsErrors, saysNoStore } from './http/storability';
+export {
+  MAX_AUTO_BYTES,
+  keepingOf,
+  reportsErrors,
+  saysNoStore,
+  saysPersonal,
+} from './http/storability';
 export {
   isEverything,
   selects,

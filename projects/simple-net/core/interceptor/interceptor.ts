@@ -7,7 +7,8 @@ import {
   type HttpRequest,
 } from '@angular/common/http';
 import { InjectionToken, inject } from '@angular/core';
-import { EMPTY, Observable, defer } from 'rxjs';
+import { Observable, defer } from 'rxjs';
+import { Host } from '../base/host';
 import type { HttpStack } from '../network/http-stack';
 import { endsWithExit } from '../network/wire/last-interceptor';
 import { ATTEMPT, kindOf, type Exit } from '../network/wire/wire';
@@ -54,14 +55,31 @@ function exitTo(send: HttpHandlerFn): Exit {
 function letOut(request: HttpRequest<unknown>, exit: Exit): Events {
   const attempt = request.context.get(ATTEMPT);
   if (!attempt) return exit.send(request);
-  const sender = inject(WireSender);
-  return defer(() => {
-    if (!attempt.mayLeave()) return EMPTY;
-    const send = (): Events =>
-      exit.ahead === 'interceptors' ? exit.send(request) : sender.sendAndDecode(request, exit);
-    return request.context.has(TAKE_OR_SEND)
-      ? request.context.get(TAKE_OR_SEND)!(request, send)
-      : send();
+  const [sender, host] = [inject(WireSender), inject(Host)];
+  const send = (): Events =>
+    exit.ahead === 'interceptors' ? exit.send(request) : sender.sendAndDecode(request, exit);
+  const takeOrSend = request.context.has(TAKE_OR_SEND) && request.context.get(TAKE_OR_SEND);
+  return new Observable((subscriber) => {
+    // The attempt may answer by leaving the chain.
+    const mayLeave = attempt.mayLeave();
+    if (!mayLeave && (subscriber.closed || !attempt.isSpent)) return subscriber.complete();
+    if (!mayLeave) return exit.send(withoutValidators(request)).subscribe(subscriber);
+    return (takeOrSend ? takeOrSend(request, send) : send()).subscribe({
+      next: (event) => subscriber.next(event),
+      complete: () => subscriber.complete(),
+      // A picture loads outside the zone, but a token refresh that it starts releases the app's own calls.
+      error: (error) =>
+        error?.status === 401
+          ? host.run(true, () => subscriber.error(error))
+          : subscriber.error(error),
+    });
+  });
+}
+
+/** Only the cache could use the 304 that they ask for. */
+function withoutValidators(request: HttpRequest<unknown>): HttpRequest<unknown> {
+  return request.clone({
+    headers: request.headers.delete('if-none-match').delete('if-modified-since'),
   });
 }
 

@@ -32,6 +32,8 @@ export interface AttemptPlan extends Pick<WireListener, 'wantsProgress' | 'mayLe
   readonly inZone: boolean;
   /** Only time limits that the app gave apply. */
   readonly isPatient: boolean;
+  /** The library may drop it by itself, as a picture that leaves view. */
+  readonly isBackground?: boolean;
   readonly audit?: WireAudit;
   /** Headers, or bytes of the body, have come. */
   readonly onBytes: () => void;
@@ -72,6 +74,9 @@ export class Attempt implements WireListener {
     | { readonly request: HttpRequest<unknown>; readonly exit: Exit; readonly time: number }
     | undefined;
   #loadedBytes = 0;
+  /** It is with the app's interceptors, on its way to the exit or back from there with an error. */
+  #isHeld = false;
+  #isSpent = false;
   #watch: Watch | undefined;
   #cancelTimeout: (() => void) | undefined;
   #cancelHoldWatch: (() => void) | undefined;
@@ -88,6 +93,10 @@ export class Attempt implements WireListener {
     this.#seen = { request: plan.request, requestTime: Date.now() };
     this.wantsProgress = plan.wantsProgress;
     this.audit = plan.audit;
+  }
+
+  get isSpent(): boolean {
+    return this.#isSpent;
   }
 
   /** The outcome may be known before this returns. */
@@ -113,15 +122,23 @@ export class Attempt implements WireListener {
     const hasFinished = this.#phase === 'finished';
     this.#phase = 'closed';
     this.#stopTimers();
-    if (!hasFinished) return this.#stream.unsubscribe();
-    // An interceptor may have saved the request, to send it by itself later. An audited one is
-    // its keeper's to send again, so it stays with this attempt, which no longer lets it leave.
-    if (!this.audit) this.#plan.http.context.set(ATTEMPT, null);
+    const { request, isBackground } = this.#plan;
+    // An audited write is its keeper's to send again.
+    this.#isSpent = !this.audit && (hasFinished || (request.isRead && !!this.#exit));
     // After a response, let the stream complete first, as the interceptors expect.
-    this.#host.soon(() => this.#stream.unsubscribe());
+    if (hasFinished) return this.#host.soon(() => this.#stream.unsubscribe());
+    // An interceptor that holds it may be renewing the token for all the app's requests, and must not
+    // be cut short. It is then left as soon as it lets the request go.
+    if (!(this.#isHeld && isBackground && request.isRead)) this.#stream.unsubscribe();
+  }
+
+  onInterceptors(): void {
+    this.#isHeld = true;
   }
 
   mayLeave(): boolean {
+    this.#isHeld = false;
+    if (this.#phase === 'closed') this.#stream.unsubscribe();
     return this.#phase === 'open' && this.#plan.mayLeave() && this.audit?.mayLeave() !== false;
   }
 
@@ -141,12 +158,14 @@ export class Attempt implements WireListener {
   onWireError(error: unknown): void {
     if (this.#phase !== 'open') return;
     this.#seen.wireError = error;
+    this.#isHeld = true;
     if ((error as HttpErrorResponse)?.status === 304)
       this.#finish({ by: 'not-modified', response: error });
     else this.#lendSlot();
   }
 
   #onEvent(event: HttpEvent<unknown>): void {
+    if (this.#phase === 'closed' && !this.#isSpent) this.#stream.unsubscribe();
     if (this.#phase !== 'open' || !event) return;
     if (event.type === HttpEventType.Response)
       return this.#finish({ by: 'stack', gave: { result: event } });
@@ -176,7 +195,8 @@ export class Attempt implements WireListener {
   /** The request has not been seen to leave. */
   #awaitSending(): void {
     this.#startTimeout();
-    if (this.#plan.stack instanceof HttpClientStack || this.#exit?.exit.ahead === 'interceptors')
+    const isHeld = this.#isHeld || this.#exit?.exit.ahead === 'interceptors';
+    if (isHeld || this.#plan.stack instanceof HttpClientStack)
       this.#cancelHoldWatch = this.#holds.inInterceptors(() => this.#slot.release());
     // The app's own stack need not report `Sent`.
     else this.#onSent();

@@ -2,7 +2,7 @@ import { HttpBackend, HttpClient, type HttpEvent, type HttpRequest } from '@angu
 import { Injectable, inject } from '@angular/core';
 import type { Observable } from 'rxjs';
 import { endsWithExit } from './wire/last-interceptor';
-import { kindOf } from './wire/wire';
+import { ATTEMPT, kindOf } from './wire/wire';
 import { WireSender } from './wire/wire-sender';
 
 /** Sends one attempt. Swap it with `{ provide: HttpStack, useClass: ... }`. */
@@ -27,7 +27,10 @@ export class HttpClientStack extends HttpStack {
     const send = (ready: HttpRequest<unknown>): Observable<HttpEvent<unknown>> =>
       this.#client.request(ready);
     // At the end of the chain, `simpleNetInterceptor` is a better exit than this one.
-    if (this.#endsWithExit) return send(request);
+    if (this.#endsWithExit) {
+      request.context.get(ATTEMPT)?.onInterceptors();
+      return send(request);
+    }
     return this.#sender.sendAndDecode(request, {
       send,
       backend: this.#backend,

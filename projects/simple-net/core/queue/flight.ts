@@ -93,6 +93,11 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
     return this.#hastenedTo ?? super.priority;
   }
 
+  /** Whether an attempt is under way. */
+  get hasLeft(): boolean {
+    return !!this.#latest;
+  }
+
   get #leader(): Call | undefined {
     return this.members.next().value;
   }
@@ -165,6 +170,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
       http: toHttpRequest(leader, this.priority, cachePlan, transferCache),
       // Existing HttpClient code expects no limit, and a write that is cut off cannot be made good.
       isPatient: entrance.transport?.name === 'interceptor' && !request.isRead,
+      isBackground: entrance.isBackground,
       audit: entrance.audit,
       wantsProgress: !!(request.options.onProgress || entrance.transport?.template?.reportProgress),
       address: cachePlan.address,
@@ -185,6 +191,10 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
     );
   }
 
+  #catchUp(status: number | undefined): void {
+    this.#users.catchUp(undefined, status === 401 ? [...this.members] : []);
+  }
+
   #noteBytes(): void {
     if (this.#origin && !this.#prefetching.answered.has(this.#leader!))
       this.#connectivity.noteBytes(this.#origin);
@@ -198,6 +208,8 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
       // Angular's service worker makes up a 504 when it has no connection.
       if (event.status && event.status !== 504) this.#noteBytes();
     }
+    // Headers and partial text are a user's data too.
+    this.#catchUp(latest.head?.status);
     for (const call of this.members) call.progress(event);
   }
 
@@ -222,7 +234,7 @@ export class Flight extends SharedTask<Call> implements ExchangeOwner, OrderedWr
   onOutcome(outcome: Outcome): void {
     const latest = this.#latest;
     const answer = answerOf(outcome);
-    this.#users.catchUp(undefined, answer?.status === 401 ? [...this.members] : []);
+    this.#catchUp(answer?.status);
     const confirmed = latest?.validated;
     const refreshed = confirmed && answer?.status === 304 ? refresh(confirmed, answer) : undefined;
     // The 304 is about another response, or an interceptor has swallowed or replaced it.

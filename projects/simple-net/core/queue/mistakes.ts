@@ -85,8 +85,8 @@ export function warnOfUnstored(
   } else if (!query.isScoped && saysPersonal(headers, directives, query.headers)) {
     warnOnce(
       config,
-      'a response says that it is for one user, by private or Vary, and scope names nobody, so it ' +
-        "is not stored. If nobody ever signs in, write scope: () => 'everyone'.",
+      'a response says that it is for one user, by private or Vary, and it was asked for as ' +
+        "nobody or with scoped: false, so it is not stored. If nobody ever signs in, write scope: () => 'everyone'.",
     );
   }
 }

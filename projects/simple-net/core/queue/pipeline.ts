@@ -1,3 +1,4 @@
+import { HttpEventType } from '@angular/common/http';
 import { Injectable, inject, untracked } from '@angular/core';
 import type { DiskClient } from '../cache/disk/disk-reader';
 import type { Entry } from '../cache/entry';
@@ -149,6 +150,7 @@ export class Pipeline implements CallOwner, FlightOwner {
     call.waitFor(flight, call);
     flight.noteLabels(call);
     if (flight === open) call.report({ type: 'coalesced' });
+    if (flight.hasLeft) call.progress({ type: HttpEventType.Sent });
     if (!call.request.isRead) call.onEnd(this.#writes.order.add(call.request.url, flight));
     return flight;
   }
@@ -219,6 +221,7 @@ export class Pipeline implements CallOwner, FlightOwner {
   #settle(call: Call, { outcome, confirmed }: FlightResult, entry: Entry | undefined): void {
     if (!outcome) return call.cancel();
     if (isFailure(outcome)) return this.#fail(call, outcome);
+    if (entry) this.#standIns.noteStored(call);
     // With `emitStale`, the interceptor looks at what a 304 says, as it does at any second response.
     const hasIt = confirmed && call.shown?.responseTime === confirmed.responseTime;
     if (hasIt && call.entrance.takes === 'stale-then-fresh') return call.confirm(entry);

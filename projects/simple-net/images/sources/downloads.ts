@@ -66,12 +66,14 @@ export class Downloads {
         transferCache: false,
         parse: (body, response) => decode(body as Blob | null, response),
       };
+      let wasServed = false;
       const receiver: Receiver<T> = {
         event: (event) => {
           if (event.type !== HttpEventType.Sent) wanted.onProgress();
           if (event.type !== HttpEventType.ResponseHeader) return;
           const { status, headers } = event;
           this.#noteAnswer(request, status);
+          wasServed = status === 200;
           if (!isStream(headers)) return;
           const details = { url: request.url, attempts: 1, status, headers };
           subscriber.error(new NetError('parse', 'only a plain <img> can show a stream', details));
@@ -82,7 +84,9 @@ export class Downloads {
         },
         complete: () => subscriber.complete(),
         error: (error, answer) => {
-          if (route === 'stack' && wentElsewhere(request, error, answer)) this.#diverted.add(error);
+          const isDiverted =
+            wentElsewhere(request, error, answer) || (wasServed && isSpoilt(error, answer));
+          if (route === 'stack' && isDiverted) this.#diverted.add(error);
           subscriber.error(error);
         },
       };
@@ -105,7 +109,7 @@ export class Downloads {
     );
   }
 
-  /** Whether a download failed at another address than its own, where an interceptor had sent it. */
+  /** Whether a download failed where an interceptor had sent it elsewhere, or had spoilt its bytes. */
   wasDiverted(error: NetError): boolean {
     return this.#diverted.has(error);
   }
@@ -141,6 +145,11 @@ export class Downloads {
     const mayVary = !this.#origins.isTrusted(origin) || /accept/i.test(headers?.get('vary') ?? '');
     return kind === 'parse' && mayVary && headers?.get('content-type') === 'image/avif';
   }
+}
+
+/** An interceptor that takes every body for JSON throws on a Blob, or makes something else of it. */
+function isSpoilt({ kind }: NetError, answer?: Answer): boolean {
+  return kind === 'invalid' || (kind === 'parse' && !(answer?.body instanceof Blob));
 }
 
 function wentElsewhere(request: ImageRequest, error: NetError, answer?: Answer): boolean {

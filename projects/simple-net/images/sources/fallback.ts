@@ -10,7 +10,7 @@ export interface FailedDownload extends Pick<NetError, 'kind' | 'status'> {
   readonly hasUser: boolean;
   /** It asks for something that an `<img>` cannot send. */
   readonly isCustomised: boolean;
-  /** An interceptor sent it to another address. */
+  /** An interceptor sent it to another address, or spoilt its bytes. */
   readonly wasDiverted: boolean;
   /** As `Origins.hasWorked` tells. */
   readonly hasOriginWorked: boolean;

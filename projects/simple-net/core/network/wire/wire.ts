@@ -44,6 +44,10 @@ export interface WireListener {
   /** The caller asked for progress, and so for the preflight that this may cost on XHR. */
   readonly wantsProgress: boolean;
   readonly audit: ExitGuard | undefined;
+  /** It is over. If its request comes again, an interceptor has saved or shared it, and sends it by itself. */
+  readonly isSpent: boolean;
+  /** The request enters a chain of interceptors that ends with the exit. */
+  onInterceptors(): void;
   /** The interceptors have let the request go. False if it must no longer be sent. */
   mayLeave(): boolean;
   /** The request is leaving for this absolute URL. Returns it as it must be sent there. */

@@ -3,6 +3,7 @@ import {
   freshnessOf,
   keepingOf,
   reportsErrors,
+  saysPersonal,
   type Answer,
   type CacheQuery,
   type Entry,
@@ -61,9 +62,7 @@ export function whyNotStored(answer: Answer, query: CacheQuery): Reason {
   if (answer.isPersonal)
     return because('The user has just changed, so it may be theirs, and scope named nobody.');
   if (headers['vary']?.includes('*')) return because('The response says Vary: *.');
-  const isPersonal =
-    freshness.directives.has('private') || /cookie|authorization/i.test(headers['vary'] ?? '');
-  if (isPersonal && !query.isScoped)
+  if (saysPersonal(headers, freshness.directives, query.headers) && !query.isScoped)
     return because('The response is for one user, and scope names nobody.');
   if (redirected) return because('It was redirected, and may lead elsewhere next time.');
   if (status !== 200 && (isWanted || status >= 300)) return because(`A ${status} is not kept.`);
