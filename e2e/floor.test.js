@@ -20,11 +20,14 @@ import { browserFor, siteFor } from './harness/journey.js';
 const { SEED, SEEDS } = process.env;
 const TABLE = new URL('../docs/reference/differences.md', import.meta.url);
 
-function seeds(defaultCount) {
+/** A program that reads a fresh response with no ETag after a write to another URL. */
+const AFTER_A_WRITE = 25;
+
+function seeds(defaultCount, ...chosen) {
   const length = Number(SEEDS ?? (SEED ? 1 : defaultCount));
   const all = Array.from({ length }, (_, index) => Number(SEED ?? 1) + index);
   assert.ok(all.length && all.every(Number.isInteger), 'SEED and SEEDS must be whole numbers');
-  return all;
+  return SEED || SEEDS ? all : [...all, ...chosen];
 }
 
 /** A tab with the page, and its API on the page's origin and on another. */
@@ -41,7 +44,7 @@ const neededRows = new Set();
 
 test('calls with and without simple-net', async (t) => {
   const stage = await stageFor(t, createApi(), 'floor/page.js');
-  for (const seed of seeds(12)) {
+  for (const seed of seeds(12, AFTER_A_WRITE)) {
     for (const backend of ['fetch', 'xhr']) {
       await t.test(`agree on program ${seed}, on ${backend}`, async () => {
         const program = generateProgram(seed);

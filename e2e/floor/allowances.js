@@ -11,6 +11,7 @@ export const ROWS = {
   size: 'Size limit',
   offline: 'Offline',
   back: 'Back',
+  write: 'After a write',
   browserCache: "The browser's cache",
   noValue: 'Ending with no value',
   hits: 'Hits',
@@ -44,12 +45,20 @@ const isCopy = (outcome, copy) =>
  * They apply in this order, each to what the one before gave.
  */
 export const ALLOWANCES = {
-  [ROWS.retries](plain, ours, { call, plainRepeat }) {
+  [ROWS.retries](plain, ours, { call, plainRepeat, isConfirmed }) {
     if (!isIdempotent(call) || !isRetryable(plain)) return;
     const last = plainRepeat && !isDeepStrictEqual(plain.error, ours.error) ? plainRepeat : plain;
     // Each attempt reports its own progress, between `Sent` and the events of the last one.
-    const earlier = ours.values.slice(1, 1 + ours.values.length - last.values.length);
+    // A 304 reports none.
+    const lastCount = last.values.filter((value) => !(isConfirmed && isProgress(value))).length;
+    const earlier = ours.values.slice(1, 1 + ours.values.length - lastCount);
     const isReport = (value) => isProgress(value) || value?.type === 'UploadProgress';
+    // A write that may have been applied fails as its first attempt did, after the progress of its retry.
+    if (!isRead(call) && plainRepeat?.error && last === plain)
+      return {
+        ...plain,
+        values: [...plain.values, ...ours.values.slice(plain.values.length).filter(isReport)],
+      };
     return { ...last, values: last.values.toSpliced(1, 0, ...earlier.filter(isReport)) };
   },
   [ROWS.silence](_plain, ours, { call }) {
@@ -72,21 +81,36 @@ export const ALLOWANCES = {
     const mayStandIn = setUp === 'recommended' ? policy !== 'noStore' : hadLifetime;
     return plain.error?.status === 0 && mayStandIn && isCopy(ours, ownCopy) && ours;
   },
-  [ROWS.browserCache](plain, ours, { call, isBrowserHit, ownCopy }) {
+  [ROWS.browserCache](plain, ours, { call, isBrowserHit, ownCopy, freshRevisions }) {
     if (call.options.cache === 'only-if-cached') {
       return (failsWith(ours, { kind: 'cache-miss' }) || isCopy(ours, ownCopy)) && ours;
     }
     // We asked the server when the browser did not, so our copy is the newer one.
     const revision = revisionOf(ours);
-    const isNewer = revision === ownCopy?.revision && revision > revisionOf(plain);
+    const isOwn = revision === ownCopy?.revision || freshRevisions.includes(revision);
+    const isNewer = isOwn && revision > revisionOf(plain);
     return isBrowserHit && isNewer && replaced(plain, /rev-\d+/g, revision);
   },
-  [ROWS.hits](plain, ours, { call, mayBeStored }) {
+  [ROWS.bodies](plain, _ours, { call }) {
+    // Its bytes are fewer than its JSON, so an upload's progress differs too.
+    if (call.body !== 'typedArray') return;
+    const sent = { loaded: 2, total: 2 };
+    const values = plain.values.map((value) =>
+      value?.type === 'UploadProgress' ? { ...value, ...sent } : value,
+    );
+    return { ...plain, values };
+  },
+  [ROWS.hits](plain, ours, { call, mayBeStored, freshRevisions }) {
     if (!isRead(call) || !mayBeStored) return;
-    const hit = structuredClone(plain);
+    // The browser keeps one copy for each URL and none for a HEAD, so it may ask while ours is fresh.
+    const revision = revisionOf(ours);
+    const isFreshCopy = !ours.error && freshRevisions.includes(revision);
+    if (isFreshCopy && plain.error && call.method === 'HEAD') return ours;
+    const hit = isFreshCopy ? replaced(plain, /rev-\d+/g, revision) : structuredClone(plain);
     hit.isSynchronous = ours.isSynchronous;
-    const progress = ours.values.filter(isProgress);
-    if (!progress.length) hit.values = hit.values.filter((value) => !isProgress(value));
+    // A copy may overtake a download that has begun.
+    let progressLeft = ours.values.filter(isProgress).length;
+    hit.values = hit.values.filter((value) => !isProgress(value) || progressLeft-- > 0);
     const [theirs, mine] = [hit, ours].map(
       ({ error, values }) => (error ?? values.at(-1))?.headers,
     );

@@ -58,7 +58,9 @@ function checkOutcomes(given) {
       setUp,
       policy,
       ownCopy: copies.of(call),
+      freshRevisions: copies.freshRevisionsOf(call),
       isBrowserHit: isBrowserHit(given),
+      isConfirmed: ours.exchanges.at(-1)?.status === 304,
       mayBeStored:
         mayBeOvertaken ||
         [undefined, isDownload].some((kind) => count(ours, kind) < count(uncached, kind)),
@@ -95,6 +97,8 @@ function steady(outcome) {
   const { ending, error, values } = outcome;
   const isBrokenOff = ending === 'cancelled' || error?.status === 0;
   const kept = values.filter((value, index) => {
+    // An interceptor after the library's may send it twice.
+    if (value?.type === 'Sent' && values[index - 1]?.type === 'Sent') return false;
     if (isBrokenOff && (isProgress(value) || value?.type === 'UploadProgress')) return false;
     return !/Progress$/.test(value?.type) || values[index + 1]?.type !== value.type;
   });
@@ -142,8 +146,9 @@ function checkState({ plain, ours }) {
     return { about: "the server's state", expected, actual };
 }
 
+/** XHR may report a connection that is cut just after the headers as one that was never made. */
 const isSentTwice = ({ app, backend, scene }) =>
-  backend === 'xhr' && app.origin === 'own' && scene.trouble?.fault === 'no answer';
+  backend === 'xhr' && app.origin === 'own' && /no answer|cut/.test(scene.trouble?.fault);
 
 /** We send no request that plain HttpClient would not, and repeat only those that failed. */
 function checkReads(given) {
@@ -162,14 +167,31 @@ function checkReads(given) {
 }
 
 function checkBytes(given) {
-  const { scene, plain, uncached, ours, copies, rows } = given;
+  const { setUp, scene, plain, uncached, ours, copies, rows } = given;
   // Whether the server counts a body that nobody waits for any more is a matter of timing.
   if (scene.calls[0]?.stallTimeout || bytesOf(ours) <= bytesOf(plain)) return;
   // The browser may hold a copy that we do not. One that we hold must not be downloaded again.
-  const lacksCopy = scene.calls.some((call) => !copies.isCurrent(call, scene.calls, ours));
-  const most = (lacksCopy ? bytesOf(uncached) : bytesOf(plain)) * (isSentTwice(given) ? 2 : 1);
+  // A fault costs the browser its copy, and only we had asked.
+  const lacksCopy =
+    (scene.trouble?.fault &&
+      !count(plain) &&
+      scene.calls.some((call) => copies.isLeftToBrowser(call))) ||
+    scene.calls.some((call) => !copies.isCurrent(call, scene.calls, ours));
+  // With no ETag that we can send, confirming a copy is downloading it.
+  const confirms =
+    !lacksCopy &&
+    setUp === 'recommended' &&
+    scene.calls.some(
+      (call) => copies.isBehindWrite(call) && policyOf(given.app, call.path) === 'fresh',
+    );
+  // A retry may reach a body that its caller cannot read, which the user then asks for again.
+  const isRepeated = ours.outcomes.some(
+    (outcomes) => outcomes.length > 1 && outcomes[0].error.status === 200,
+  );
+  const times = (isSentTwice(given) ? 2 : 1) + (isRepeated ? 1 : 0);
+  const most = bytesOf(lacksCopy || confirms ? uncached : plain) * times;
   if (bytesOf(ours) > most) {
     return { about: 'bytes downloaded', expected: bytesOf(plain), actual: bytesOf(ours) };
   }
-  rows.add(ROWS.browserCache);
+  rows.add(confirms ? ROWS.write : ROWS.browserCache);
 }

@@ -60,7 +60,8 @@ async function playScene({ calls, steps }, { scene, state }, page, folderOf) {
     arrive: (index) => until(() => scene.isHolding || hasEnded[index]),
     finish: (index) => pending[index],
     linger: (index) => Promise.race([pending[index], delay(LINGER_MS)]),
-    cancel: (index) => page('cancel', calls[index].id),
+    // One that the browser refuses would race with this.
+    cancel: (index) => (scene.isHolding ? page('cancel', calls[index].id) : pending[index]),
     hangUp: () => until(() => !scene.isHolding || scene.hasHungUp),
     release: () => scene.release(),
     switchUser: () => page('switchUser'),

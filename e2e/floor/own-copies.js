@@ -19,6 +19,8 @@ export class OwnCopies {
   #user = 0;
   #lastReaders = new Map();
   #copies = new Map();
+  /** Each `{ user, path, revision }` that came with a lifetime, until a write to that path. */
+  #fresh = [];
 
   constructor(app, backend) {
     this.#backend = backend;
@@ -29,20 +31,36 @@ export class OwnCopies {
     return this.#copies.get(this.#keyOf(call));
   }
 
+  /** What the server has let this user keep of the call's path, and no write to it has outdated. */
+  freshRevisionsOf({ path }) {
+    // XHR cannot keep the browser's cache from answering for another origin.
+    const isAnybodys = this.#backend === 'xhr' && this.#app.origin !== 'own';
+    return this.#fresh
+      .filter((copy) => (isAnybodys || copy.user === this.#user) && copy.path === path)
+      .map(({ revision }) => revision);
+  }
+
+  /** Whether a write to another path has come since the copy for `call`. */
+  isBehindWrite(call) {
+    return !!this.of(call)?.isBehindWrite;
+  }
+
   /** Whether the library already had what it downloaded for `call`, one of `calls`. */
   isCurrent(call, calls, record) {
     const copy = this.of(call);
     if (!copy || copy.isDoubted || ['no-store', 'reload'].includes(call.options.cache))
       return false;
+    // The browser's copy of a redirect's target may be anybody's.
+    if (call.path in REDIRECTS) return false;
     if (copy.revision !== answerTo(call, record)?.revision) return false;
-    if (!this.#isLeftToBrowser(call)) return true;
+    if (!this.isLeftToBrowser(call)) return true;
     // The browser has one copy for each URL, and only fetch can have it revalidated.
     const readers = [...this.#lastReaders.get(call.path), ...this.#readersOf(call.path, calls)];
     return this.#backend === 'fetch' && new Set(readers).size === 1;
   }
 
   /** We may not store the response, or another origin hides the ETag that we would need. */
-  #isLeftToBrowser({ path }) {
+  isLeftToBrowser({ path }) {
     const policy = policyOf(this.#app, path);
     const { isLibraryLast, interceptors } = this.#app;
     // XHR does not tell a redirect from a later interceptor's change to the query.
@@ -63,12 +81,18 @@ export class OwnCopies {
       this.#copies.set(this.#keyOf(call), { path: call.path, revision: answer.revision });
     }
     for (const { path } of calls) this.#lastReaders.set(path, this.#readersOf(path, calls));
+    for (const { method, path, status, revision } of record.exchanges) {
+      if (!isRead({ method })) this.#fresh = this.#fresh.filter((copy) => copy.path !== path);
+      else if (status < 400 && revision && policyOf(this.#app, path).startsWith('fresh'))
+        this.#fresh.push({ user: this.#user, path, revision });
+    }
     const switches = steps.includes('switchUser');
     if (switches) this.#user ^= 1;
     for (const copy of this.#copies.values()) {
       // A redirect leaves its target's copy to another reader.
       const touches = (call) => (isRead(call) ? REDIRECTS[call.path] : call.path) === copy.path;
       copy.isDoubted ||= switches || calls.some(touches);
+      copy.isBehindWrite ||= !calls.every(isRead);
     }
   }
 

@@ -61,10 +61,15 @@ globalThis.startApp = async ({ app, backend, withLibrary, baseUrl, config }) => 
   });
   const http = application.injector.get(HttpClient);
   const calls = new Map();
+  // The library cannot copy an error that a later interceptor has made.
+  const sharesErrors = !app.isLibraryLast && app.interceptors.includes('ownErrors');
 
   globalThis.app = {
     start(call, url) {
-      calls.set(call.id, makeCall(http, call, app.addsBaseUrl ? url : baseUrl + url));
+      calls.set(
+        call.id,
+        makeCall(http, { ...call, sharesErrors }, app.addsBaseUrl ? url : baseUrl + url),
+      );
     },
     outcome: (id) => calls.get(id).outcome,
     cancel: (id) => calls.get(id).cancel(),
@@ -103,7 +108,7 @@ function makeCall(
       },
       error(error) {
         end('error', describe(error));
-        if (error.status >= 400) spoil(error.error);
+        if (error.status >= 400 && !call.sharesErrors) spoil(error.error);
       },
       complete: () => end('complete'),
     });

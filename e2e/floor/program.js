@@ -78,7 +78,10 @@ function callKinds(random) {
     write(method = random.pick(['POST', 'PUT', 'PATCH', 'DELETE']), path = undefined) {
       path ??= method === 'POST' ? random.pick(['items', 'items', 'refused']) : random.pick(ITEMS);
       const body = random.chance(0.5) ? 'object' : random.pick(BODIES.split(' '));
-      return { ...any(method, path), body: method === 'DELETE' ? 'none' : body };
+      const call = any(method, path);
+      // Chromium answers such a write from its cache, and never sends it.
+      if (call.options.cache === 'force-cache') delete call.options.cache;
+      return { ...call, body: method === 'DELETE' ? 'none' : body };
     },
   };
 }
@@ -122,9 +125,16 @@ function sceneKinds(random, { any, read, write }, app) {
   ];
   const rare = [
     () => alone(read(), { delay: 30 }),
-    () => held([random.chance(0.5) ? live() : write()], 'cancel 0', 'hangUp'),
+    function cancelOne() {
+      const call = random.chance(0.5) ? live() : write();
+      // Chromium does not hang up on such a request.
+      delete call.options.keepalive;
+      return held([call], 'cancel 0', 'hangUp');
+    },
     function cancelOneOfTwo() {
       const call = live();
+      // Such a call shares nothing, so its answer would race with the cancellation.
+      if (call.options.cache === 'no-store') delete call.options.cache;
       return held([call, call], 'start 1', `cancel ${random.below(2)}`, 'release');
     },
     function tickets() {
@@ -143,8 +153,9 @@ function sceneKinds(random, { any, read, write }, app) {
     () => ({ calls: [], steps: app.hasUsers ? ['switchUser'] : [] }),
     function timeOut() {
       const call = { ...any(random.pick(['GET', 'POST']), 'silent'), options: { timeout: 20 } };
-      // A refused preflight would race with the timeout.
-      return alone(app.origin === 'other, no preflights' ? read() : call);
+      // A refused preflight would race with the timeout, which an interceptor after ours does not see.
+      const isUnseen = !app.isLibraryLast && app.interceptors.includes('ownErrors');
+      return alone(app.origin === 'other, no preflights' || isUnseen ? read() : call);
     },
     () => ({
       ...held([{ ...live(), stallTimeout: 20 }], 'linger 0', 'release'),

@@ -36,10 +36,12 @@ export function compareVisits({ app, steps }, setUp, plain, ours) {
 
 /**
  * Our records, without what one read of each URL costs beyond plain's when the copy at hand may be
- * somebody else's: after a change of user, or of a token that `ignoreHeaders` does not name.
+ * somebody else's: after a change of user, or of a token that `ignoreHeaders` does not name. Nor can a
+ * date alone vouch for a copy after a write under its rule.
  */
 function withoutDoubtedReads({ app, steps }, setUp, plain, ours) {
   const belongsToToken = setUp === 'default' && app.credentials === 'token' && app.origin === 'own';
+  const hasOnlyDates = setUp === 'recommended' && app.policy === 'lastModified';
   const known = new Set();
   let doubted = new Set();
   return steps.map(({ action }, index) => {
@@ -51,6 +53,7 @@ function withoutDoubtedReads({ app, steps }, setUp, plain, ours) {
       const { method, path, status } = exchange;
       if (method === 'OPTIONS')
         return doubted.has(path) && !plainHas('preflights', path) ? [] : exchange;
+      if (method !== 'GET' && hasOnlyDates) doubted = new Set(known);
       if (method !== 'GET' || status === 401) return exchange;
       known.add(path);
       const isExtra = doubted.delete(path) && status === 200 && !plainHas('downloads', path);

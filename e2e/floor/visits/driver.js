@@ -21,6 +21,7 @@ export async function playVisit({ app, steps }, setUp, { tab, api, otherOrigin }
       return seen;
     },
     async reload() {
+      await page('saved');
       await tab.reload();
       await start();
       return page('showAgain');

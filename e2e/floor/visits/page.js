@@ -8,6 +8,7 @@ import {
   provideSimpleNet,
   simpleNetInterceptor,
 } from '../../../projects/simple-net/src/public-api.ts';
+import { HttpCache } from '../../../projects/simple-net/core/cache/http-cache.ts';
 import { routinesFor } from './routines.js';
 
 /** Without a `config`, the app is plain. */
@@ -66,6 +67,8 @@ globalThis.startApp = async ({ app, runId, baseUrl, config }) => {
       history.pushState(view, '', `/${view.routine}/${view.paths[0].split('?')[0]}`);
       return run(view);
     },
+    /** Entries are stored behind their delivery, sooner than a person could reload. */
+    saved: () => config && application.injector.get(HttpCache).disk.writer.flush(),
     showAgain: () => run(history.state),
     back() {
       history.back();
