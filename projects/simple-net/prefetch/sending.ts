@@ -3,8 +3,10 @@ import { inject, runInInjectionContext, type EnvironmentInjector } from '@angula
 import { EMPTY, Observable, Subscription, defer, of, switchMap } from 'rxjs';
 import {
   CONFIG,
+  Clock,
   HAND_OVER,
   HttpCache,
+  RENEWAL_MS,
   Scope,
   decide,
   endsWithExit,
@@ -29,6 +31,7 @@ export class Sending {
   readonly #config = inject(CONFIG);
   readonly #cache = inject(HttpCache);
   readonly #scope = inject(Scope);
+  readonly #clock = inject(Clock);
 
   /** Emits at most once. To the app's interceptors, it is a cancelled call. */
   prepare(
@@ -54,7 +57,7 @@ export class Sending {
   }
 
   /**
-   * The interceptors are left at the hand-over and no sooner, even if the prefetch is dropped: one of them
+   * The interceptors are left at the hand-over, and not as soon as the prefetch is dropped: one of them
    * may be renewing the token for all the app's requests.
    */
   #throughInterceptors(
@@ -73,17 +76,20 @@ export class Sending {
         if (chain.closed) return asCall;
         chain.unsubscribe();
         subscriber.next({ request, transport });
-        return prefetch.follow(defer(() => (user === this.#scope.current ? asCall : EMPTY)));
+        return prefetch.follow(
+          defer(() => (user === null || user === this.#scope.current ? asCall : EMPTY)),
+        );
       });
       const init = { params, body, responseType, context, withCredentials, credentials };
       // An interceptor may answer or refuse it by itself.
-      const end = (): void => subscriber.complete();
+      const end = (): void => (chain.unsubscribe(), subscriber.complete());
       const call = http.request(method, url, {
         ...init,
         headers: httpHeaders,
         transferCache: false,
       });
       chain.add(call.subscribe({ error: end, complete: end }));
+      return () => chain.add(this.#clock.later(RENEWAL_MS, () => chain.unsubscribe()));
     });
   }
 

@@ -4,10 +4,14 @@ import {
   HttpResponse,
   type HttpEvent,
   type HttpInterceptorFn,
+  type HttpRequest,
 } from '@angular/common/http';
 import { inject } from '@angular/core';
 import {
   BehaviorSubject,
+  NEVER,
+  defer,
+  finalize,
   catchError,
   filter,
   firstValueFrom,
@@ -19,6 +23,7 @@ import {
   take,
   type Observable,
 } from 'rxjs';
+import { failure } from '../../spec-support/app';
 import { AUTO, serveResource, startSignedIn } from '../../spec-support/auto';
 import { severalFrames, showList } from '../../spec-support/image-list';
 import { servePicture } from '../../spec-support/pictures';
@@ -75,6 +80,58 @@ describe('a token refresh that the library has set off', () => {
       expect(api.requests.filter(({ path }) => path !== '/next')).toEqual([]);
     });
   }
+});
+
+describe('an interceptor that never lets a dropped request go', () => {
+  removeStorageAfterAll();
+
+  for (const what of ['picture', 'prefetch']) {
+    it(`is left after 30 s, for a ${what}`, async () => {
+      let open = 0;
+      const holding = () => defer(() => (open++, NEVER.pipe(finalize(() => open--))));
+      const app = await startSignedIn(AUTO, { interceptors: [holding] });
+      if (what === 'picture') {
+        const list = showList(app, [{ url: '/held' }]);
+        await until(() => open);
+        list.render([]);
+      } else {
+        showLinks(app, ['/held']).fire('pointerdown');
+        await until(() => open);
+        await app.cache.invalidate({ url: '/held' });
+      }
+      await severalFrames();
+      expect(open).toBe(1);
+      app.clock.advance(30_000);
+      expect(open).toBe(0);
+    });
+  }
+});
+
+describe("a write of the queue's", () => {
+  removeStorageAfterAll();
+
+  it('keeps its condition when an interceptor sends it again by itself', async () => {
+    let saved!: HttpRequest<unknown>;
+    const saving: HttpInterceptorFn = (request, next) => next((saved ??= request));
+    const app = await startSignedIn(AUTO, { interceptors: [saving] });
+    const { url, requests } = serve({ status: 412 });
+    await failure(app.queue.put(url, {}, { headers: { 'If-None-Match': '*' } }));
+    await record(app.http.request(saved)).settled;
+    expect(requests.map(({ headers }) => headers['if-none-match'])).toEqual(['*', '*']);
+  });
+
+  it('does not leave after it has timed out in an interceptor that cannot be left', async () => {
+    const token = gate();
+    const ended = gate<unknown>();
+    const awaiting: HttpInterceptorFn = (request, next) =>
+      from(token.opened.then(() => lastValueFrom(next(request))).finally(() => ended.open(true)));
+    const app = await startSignedIn(AUTO, { interceptors: [awaiting] });
+    const { url, requests } = serve({ json: {} });
+    expect((await failure(app.queue.post(url, {}, { timeout: 1 }))).kind).toBe('timeout');
+    token.open();
+    await ended.opened;
+    expect(requests).toEqual([]);
+  });
 });
 
 describe('an interceptor that keeps one observable for each URL', () => {

@@ -78,6 +78,7 @@ function letOut(request: HttpRequest<unknown>, exit: Exit): Events {
 
 /** Only the cache could use the 304 that they ask for. */
 function withoutValidators(request: HttpRequest<unknown>): HttpRequest<unknown> {
+  if (request.method !== 'GET') return request;
   return request.clone({
     headers: request.headers.delete('if-none-match').delete('if-modified-since'),
   });

@@ -23,6 +23,8 @@ import { ATTEMPT, type Exit, type WireListener } from './wire/wire';
 import type { WireAudit } from './wire/wire-audit';
 
 const SERVER_TIMEOUT_MS = 30_000;
+/** How long an interceptor is given to renew a token for a request that nobody wants any more. */
+export const RENEWAL_MS = 30_000;
 
 /** What one attempt sends, and how. */
 export interface AttemptPlan extends Pick<WireListener, 'wantsProgress' | 'mayLeave'> {
@@ -60,6 +62,7 @@ export class Attempt implements WireListener {
   readonly wantsProgress: boolean;
   readonly audit: WireAudit | undefined;
   readonly #host = inject(Host);
+  readonly #clock = inject(Clock);
   readonly #stalls = inject(StallWatch);
   readonly #holds = inject(HoldWatch);
   readonly #plan: AttemptPlan;
@@ -84,7 +87,7 @@ export class Attempt implements WireListener {
   /** `number` counts from 1. */
   constructor(plan: AttemptPlan, number: number, slot: Slot, owner: AttemptOwner) {
     const defaults = this.#host.isBrowser
-      ? { stallMs: inject(Clock).stallTimeoutMs }
+      ? { stallMs: this.#clock.stallTimeoutMs }
       : { timeoutMs: SERVER_TIMEOUT_MS };
     this.#limits = limitsOf(plan.request, inject(CONFIG), plan.isPatient ? {} : defaults, number);
     this.#plan = plan;
@@ -123,13 +126,15 @@ export class Attempt implements WireListener {
     this.#phase = 'closed';
     this.#stopTimers();
     const { request, isBackground } = this.#plan;
-    // An audited write is its keeper's to send again.
-    this.#isSpent = !this.audit && (hasFinished || (request.isRead && !!this.#exit));
+    this.#isSpent ||= request.isRead && !!this.#exit;
     // After a response, let the stream complete first, as the interceptors expect.
     if (hasFinished) return this.#host.soon(() => this.#stream.unsubscribe());
     // An interceptor that holds it may be renewing the token for all the app's requests, and must not
     // be cut short. It is then left as soon as it lets the request go.
-    if (!(this.#isHeld && isBackground && request.isRead)) this.#stream.unsubscribe();
+    const leave = (): void => this.#stream.unsubscribe();
+    if (this.#isHeld && isBackground && request.isRead)
+      this.#stream.add(this.#clock.later(RENEWAL_MS, leave));
+    else leave();
   }
 
   onInterceptors(): void {
@@ -209,6 +214,7 @@ export class Attempt implements WireListener {
     const seen = this.#seen;
     this.#stopTimers();
     this.#startTimeout();
+    this.#isHeld = false;
     this.#loadedBytes = 0;
     seen.head = seen.wireError = undefined;
     seen.awaitsHeaders = exit?.backend === 'fetch';
@@ -279,6 +285,8 @@ export class Attempt implements WireListener {
     this.#phase = 'finished';
     this.#stopTimers();
     if (ending.by !== 'stack') this.#stream.unsubscribe();
+    // An audited write is its keeper's to send again.
+    else this.#isSpent = !this.audit;
     const report = (outcome: Outcome): void => {
       if (this.#phase === 'closed') return;
       if (outcome && (!isFailure(outcome) || outcome.answer)) this.#holds.noteAnswer(!!this.#watch);

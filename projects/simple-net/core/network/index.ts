@@ -2,6 +2,7 @@ export { HttpBackendStack, HttpClientStack, HttpStack } from './http-stack';
 export { isIdempotent, retryAfterMs } from './retry-delay';
 export { Dispatcher } from './scheduling/dispatcher';
 export { Scheduler } from './scheduling/scheduler';
+export { RENEWAL_MS } from './attempt';
 export { Connectivity } from './connectivity';
 export { isResponse, toAnswer, toOutcome, type AttemptRecord, type Outcome } from './outcome';
 export { UnreadableBody } from './wire/charset';
